@@ -1,0 +1,49 @@
+// Package names holds the naming rules that manifests, host models and
+// permissions share.
+package names
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+
+	"github.com/metacore/metacore/internal/sqltext"
+)
+
+// The columns that the kernel adds to a table.
+const (
+	Key       = "id"
+	Tenant    = "organization_id"
+	CreatedAt = "created_at"
+	UpdatedAt = "updated_at"
+	DeletedAt = "deleted_at"
+)
+
+// TenantColumns are the names that mark a tenant column in a table that the
+// kernel did not make, in order of preference.
+var TenantColumns = []string{Tenant, "tenant_id", "org_id"}
+
+// AddonSchemaPrefix starts the name of an addon's schema.
+const AddonSchemaPrefix = "addon_"
+
+// systemPrefixes are the first segments of the kernel's own permissions.
+var systemPrefixes = []string{
+	"apps", "audit", "billing", "host", "modules", "platform", "roles", "settings", "system", "tenants", "users",
+}
+
+// IsSystemPrefix reports whether permissions that start with name are the kernel's.
+func IsSystemPrefix(name string) bool { return slices.Contains(systemPrefixes, name) }
+
+var identifier = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]*$`)
+
+// Check reports why text cannot name a model, a table or a column.
+func Check(name string) error {
+	switch {
+	case len(name) > sqltext.MaxName:
+		return fmt.Errorf("must have at most %d characters", sqltext.MaxName)
+	case !identifier.MatchString(name):
+		return fmt.Errorf("%q must start with a letter and hold only letters, digits and _", name)
+	default:
+		return nil
+	}
+}

@@ -1,0 +1,69 @@
+// Package sqltext is the one place where text is quoted for PostgreSQL.
+package sqltext
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"strings"
+)
+
+// MaxName is the length in bytes past which PostgreSQL cuts an identifier.
+const MaxName = 63
+
+// Ident quotes a name. Several parts are joined with dots.
+func Ident(parts ...string) string {
+	return joinQuoted(parts, ".")
+}
+
+// Idents quotes a comma-separated list of names.
+func Idents(names []string) string {
+	return joinQuoted(names, ", ")
+}
+
+func joinQuoted(names []string, separator string) string {
+	quoted := make([]string, len(names))
+	for i, name := range names {
+		quoted[i] = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
+	}
+	return strings.Join(quoted, separator)
+}
+
+// Literal quotes a value for DDL, which takes no parameters. The result means
+// the same whatever standard_conforming_strings says.
+func Literal(value string) string {
+	quoted := "'" + strings.ReplaceAll(value, "'", "''") + "'"
+	if strings.Contains(value, `\`) {
+		return "E" + strings.ReplaceAll(quoted, `\`, `\\`)
+	}
+	return quoted
+}
+
+var (
+	arrayEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
+	likeEscaper  = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
+)
+
+// Array writes values in the text form of an array, to be sent as one parameter.
+func Array(values []string) string {
+	quoted := make([]string, len(values))
+	for i, value := range values {
+		quoted[i] = `"` + arrayEscaper.Replace(value) + `"`
+	}
+	return "{" + strings.Join(quoted, ",") + "}"
+}
+
+// EscapeLike turns text into a LIKE pattern that matches only that text.
+func EscapeLike(text string) string {
+	return likeEscaper.Replace(text)
+}
+
+// ObjectName names an index or constraint after its table and columns. The
+// digest keeps (a_b, c) apart from (a, b_c), and long names apart once cut.
+// Existing objects are found by this name, so the scheme must never change.
+func ObjectName(table string, columns []string, suffix string) string {
+	parts := append([]string{table}, columns...)
+	digest := sha256.Sum256([]byte(strings.Join(parts, "\x00")))
+	tail := "_" + hex.EncodeToString(digest[:4]) + "_" + suffix
+	head := strings.Join(parts, "_")
+	return strings.ToValidUTF8(head[:min(len(head), MaxName-len(tail))], "") + tail
+}

@@ -1,0 +1,182 @@
+package manifest
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/metacore/metacore/internal/coltype"
+	"github.com/metacore/metacore/internal/jsonx"
+	"github.com/metacore/metacore/modelbase"
+)
+
+// compileColumn leaves the kind Other where the type is at fault.
+func (f *findings) compileColumn(path string, declared Column) *modelbase.Column {
+	column := &modelbase.Column{
+		Name:    declared.Name,
+		Label:   cmp.Or(declared.Label, modelbase.Humanize(declared.Name)),
+		NotNull: declared.Required,
+	}
+	if declared.Ref != "" && declared.Label == "" {
+		column.Label = modelbase.Humanize(strings.TrimSuffix(declared.Name, "_id"))
+	}
+	if !f.compileType(path, declared, column) {
+		return column
+	}
+	f.compileBounds(path, declared, column)
+	f.compilePattern(path+".pattern", declared.Pattern, column)
+	f.compileEnum(path+".enum", declared.Enum, column)
+	if raw := f.given(path+".default", declared.Default); raw != nil {
+		f.compileDefault(path+".default", raw, column)
+	}
+	if column.Type.Serial {
+		column.NotNull, column.Default = true, modelbase.Default{Kind: modelbase.DefaultOpaque}
+	}
+	return column
+}
+
+// given returns nil for a value that is absent or null. A manifest built in Go
+// may hold anything, so the syntax is checked too.
+func (f *findings) given(path string, raw json.RawMessage) []byte {
+	raw = bytes.TrimSpace(raw)
+	if len(raw) == 0 || string(raw) == "null" {
+		return nil
+	}
+	if !json.Valid(raw) {
+		f.fail(path, "is not a JSON value")
+		return nil
+	}
+	return raw
+}
+
+func (f *findings) compileType(path string, declared Column, column *modelbase.Column) bool {
+	if declared.Type == "" {
+		f.fail(path+".type", "is required")
+		return false
+	}
+	var err error
+	if column.Type, err = coltype.Named(declared.Type); err != nil {
+		f.fail(path+".type", "%v", err)
+		return false
+	}
+	switch {
+	case declared.Size == 0:
+	case column.Type.Kind != coltype.Text:
+		f.warn(path+".size", "is ignored: only text has a size")
+	default:
+		if column.Type, err = column.Type.WithSize(declared.Size); err != nil {
+			f.fail(path+".size", "%v", err)
+		}
+	}
+	return true
+}
+
+func (f *findings) compileBounds(path string, declared Column, column *modelbase.Column) {
+	measure := column.Type
+	if measure.Kind == coltype.Text {
+		measure = coltype.BigintType
+	}
+	bound := func(path string, raw json.RawMessage) string {
+		if raw = f.given(path, raw); raw == nil {
+			return ""
+		}
+		if !measure.Ordered() {
+			f.fail(path, "a %s column has no bounds", declared.Type)
+			return ""
+		}
+		value, problem := measure.ParseJSON(raw)
+		if problem != nil {
+			f.fail(path, "%s", problem.Reason)
+			return ""
+		}
+		return value
+	}
+	column.Min, column.Max = bound(path+".min", declared.Min), bound(path+".max", declared.Max)
+	if column.Min != "" && column.Max != "" && measure.Compare(column.Min, column.Max) > 0 {
+		f.fail(path+".min", "is greater than max")
+	}
+}
+
+func (f *findings) compilePattern(path, pattern string, column *modelbase.Column) {
+	if pattern == "" {
+		return
+	}
+	compiled, err := regexp.Compile(pattern)
+	switch {
+	case column.Type.Kind != coltype.Text:
+		f.fail(path, "only text has a pattern")
+	case err != nil:
+		f.fail(path, "%v", err)
+	default:
+		column.Pattern = compiled
+	}
+}
+
+func (f *findings) compileEnum(path string, options []json.RawMessage, column *modelbase.Column) {
+	if kind := column.Type.Kind; len(options) > 0 && (kind == coltype.JSON || kind == coltype.Bytes) {
+		f.fail(path, "a %s column has no enum", column.Type)
+		return
+	}
+	var enum []string
+	for i, option := range options {
+		path := fmt.Sprintf("%s[%d]", path, i)
+		raw := f.given(path, option)
+		if raw == nil || string(raw) == `""` {
+			f.fail(path, "must not be empty")
+		} else if value, problem := column.Parse(raw); problem != nil {
+			f.fail(path, "%s", problem.Reason)
+		} else {
+			enum = append(enum, value)
+		}
+	}
+	column.Enum = enum
+}
+
+// defaultFunctions are the only defaults that are not literals.
+var defaultFunctions = map[string]struct {
+	kind  modelbase.DefaultKind
+	suits [2]coltype.Kind
+}{
+	"now()":             {modelbase.DefaultNow, [2]coltype.Kind{coltype.Timestamp, coltype.Date}},
+	"current_timestamp": {modelbase.DefaultNow, [2]coltype.Kind{coltype.Timestamp, coltype.Date}},
+	"current_date":      {modelbase.DefaultToday, [2]coltype.Kind{coltype.Timestamp, coltype.Date}},
+	"gen_random_uuid()": {modelbase.DefaultRandomUUID, [2]coltype.Kind{coltype.UUID, coltype.Text}},
+}
+
+var sqlString = regexp.MustCompile(`^'(?:[^']|'')*'$`)
+
+func (f *findings) compileDefault(path string, raw []byte, column *modelbase.Column) {
+	kind := column.Type.Kind
+	if column.Type.Serial {
+		f.fail(path, "a serial column makes its own values")
+		return
+	}
+	if raw[0] != '"' && raw[0] != '{' && raw[0] != '[' && kind == coltype.Text {
+		raw = jsonx.AppendString(nil, raw)
+	}
+	if text, err := jsonx.Unquote(raw); err == nil && jsonx.CheckStorable(raw) == nil {
+		if function, ok := defaultFunctions[strings.ToLower(text)]; ok {
+			if kind != function.suits[0] && kind != function.suits[1] {
+				f.fail(path, "%s does not suit a %s column", text, column.Type)
+			}
+			column.Default.Kind = function.kind
+			return
+		}
+		if sqlString.MatchString(text) {
+			text = strings.ReplaceAll(text[1:len(text)-1], "''", "'")
+		}
+		// For a JSON column, "{}" and "'{}'" spell the document and not a string.
+		if raw = []byte(strings.TrimSpace(text)); kind != coltype.JSON || !json.Valid(raw) {
+			raw = jsonx.AppendString(nil, text)
+		}
+	}
+	value, problem := column.Parse(raw)
+	if problem != nil {
+		f.fail(path, "%s", problem.Reason)
+		return
+	}
+	column.Default = modelbase.Default{Kind: modelbase.DefaultLiteral, Value: value}
+}

@@ -1,0 +1,64 @@
+package modelbase
+
+import (
+	"cmp"
+	"fmt"
+	"reflect"
+	"time"
+)
+
+// Limits bounds what callers may ask for. A zero field takes its default.
+type Limits struct {
+	// BodyBytes bounds a JSON body. Default 1 MiB.
+	BodyBytes int
+	// BodyDepth bounds the nesting of a JSON body or a manifest. Default 64.
+	BodyDepth int
+	// PerPage is what larger page sizes are lowered to. Default 200.
+	PerPage int
+	// Filters bounds the filters of a list, and the words of a search. Default 50.
+	Filters int
+	// InValues bounds the values of one IN filter. Default 1,000.
+	InValues int
+	// Statement bounds the time of a request's SQL statement. Default 30 s.
+	Statement time.Duration
+	// ManifestBytes bounds a manifest. Default 1 MiB.
+	ManifestBytes int
+	// Models bounds the models of a manifest. Default 200.
+	Models int
+	// Columns bounds the columns of a model. Default 500.
+	Columns int
+	// TokenBytes bounds a JWT. Default 8 KiB.
+	TokenBytes int
+	// Roles bounds the roles in a token. Default 50.
+	Roles int
+	// PermissionKey bounds the characters of a stored grant. Default 128.
+	PermissionKey int
+}
+
+// WithDefaults fills the zero fields.
+func (l Limits) WithDefaults() Limits {
+	return Limits{
+		BodyBytes:     cmp.Or(l.BodyBytes, 1<<20),
+		BodyDepth:     cmp.Or(l.BodyDepth, 64),
+		PerPage:       cmp.Or(l.PerPage, 200),
+		Filters:       cmp.Or(l.Filters, 50),
+		InValues:      cmp.Or(l.InValues, 1000),
+		Statement:     cmp.Or(l.Statement, 30*time.Second),
+		ManifestBytes: cmp.Or(l.ManifestBytes, 1<<20),
+		Models:        cmp.Or(l.Models, 200),
+		Columns:       cmp.Or(l.Columns, 500),
+		TokenBytes:    cmp.Or(l.TokenBytes, 8<<10),
+		Roles:         cmp.Or(l.Roles, 50),
+		PermissionKey: cmp.Or(l.PermissionKey, 128),
+	}
+}
+
+// Validate names a negative field.
+func (l Limits) Validate() error {
+	for field, value := range reflect.ValueOf(l).Fields() {
+		if value.Int() < 0 {
+			return fmt.Errorf("the limit %s is negative", field.Name)
+		}
+	}
+	return nil
+}

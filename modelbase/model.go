@@ -1,0 +1,133 @@
+package modelbase
+
+import (
+	"regexp"
+
+	"github.com/metacore/metacore/internal/coltype"
+)
+
+// HostAddon stands where an addon's key would, in the names of a host's models.
+const HostAddon = "host"
+
+// Model is the compiled form of a manifest's model or of a host's struct. DDL,
+// validation, SQL and metadata all read it. The kernel makes models and shares
+// them between goroutines: never change one.
+type Model struct {
+	// Addon is the addon's key, or HostAddon.
+	Addon string
+	// Name is the short name, unique within the addon.
+	Name  string
+	Label string
+
+	Schema, Table string
+
+	// Columns are those that the API serves, in order.
+	Columns []*Column
+	// Key identifies a row within its tenant.
+	Key *Column
+	// Tenant is nil in reference data, which all tenants read.
+	Tenant *Column
+	// The timestamps may be nil. With DeletedAt, deletes are soft.
+	CreatedAt, UpdatedAt, DeletedAt *Column
+	// Indexes leave out the tenant column, which leads each that the kernel makes.
+	Indexes []Index
+
+	// TableHints and ModalHints are what the author wrote, if anything.
+	TableHints *TableMetadata
+	ModalHints *ModalMetadata
+
+	// Factory makes the host's struct, through which writes go. It is nil for a
+	// model that has none.
+	Factory func() ModelDefiner
+}
+
+// Column is one column of a Model. Values in it are in PostgreSQL's text form.
+type Column struct {
+	Name  string
+	Label string
+	Type  coltype.Type
+	// NotNull columns are required, unless they have a default.
+	NotNull bool
+	// ReadOnly columns may be sent back, but not changed.
+	ReadOnly bool
+	Default  Default
+	Ref      *Ref
+
+	// Min and Max bound the value, or the length of text. Empty is no bound.
+	Min, Max string
+	Pattern  *regexp.Regexp
+	Enum     []string
+}
+
+// Default is what a column holds when a create leaves it out.
+type Default struct {
+	Kind DefaultKind
+	// Value belongs to DefaultLiteral.
+	Value string
+}
+
+// DefaultKind says where a default comes from.
+type DefaultKind uint8
+
+// The kinds of default.
+const (
+	DefaultNone DefaultKind = iota
+	DefaultLiteral
+	DefaultNow
+	DefaultToday
+	DefaultRandomUUID
+	// DefaultOpaque is made by something that the kernel does not look into: a
+	// sequence, or the host's table or struct.
+	DefaultOpaque
+)
+
+// Ref is the table whose key a column holds.
+type Ref struct {
+	Schema, Table string
+	// Constraint names the foreign key.
+	Constraint string
+	// Key, Tenant and DeletedAt name that table's columns. Key is empty where
+	// the table was out of sight when the model was compiled.
+	Key, Tenant, DeletedAt string
+}
+
+// Index is an index of a Model.
+type Index struct {
+	Name    string
+	Columns []string
+	Unique  bool
+}
+
+// FullName is "<addon>.<name>", which means this model in every tenant.
+func (m *Model) FullName() string { return m.Addon + "." + m.Name }
+
+// Column returns the column of that name, or nil.
+func (m *Model) Column(name string) *Column {
+	for _, column := range m.Columns {
+		if column.Name == name {
+			return column
+		}
+	}
+	return nil
+}
+
+// Managed reports whether the kernel sets the column itself, and so ignores it
+// in a body: the tenant, the timestamps, and a key that something generates.
+func (m *Model) Managed(c *Column) bool {
+	if c == m.Key {
+		return c.Default.Kind != DefaultNone
+	}
+	return c == m.Tenant || c == m.CreatedAt || c == m.UpdatedAt || c == m.DeletedAt
+}
+
+// RefTo describes this model as the target of a foreign key.
+func (m *Model) RefTo(constraint string) *Ref {
+	ref := &Ref{Schema: m.Schema, Table: m.Table, Constraint: constraint, Key: m.Key.Name}
+	if m.Tenant != nil {
+		ref.Tenant = m.Tenant.Name
+	}
+	if m.DeletedAt != nil {
+		ref.DeletedAt = m.DeletedAt.Name
+	}
+	return ref
+}
