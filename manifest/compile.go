@@ -9,7 +9,6 @@ import (
 	"github.com/metacore/metacore/internal/coltype"
 	"github.com/metacore/metacore/internal/jsonx"
 	"github.com/metacore/metacore/internal/names"
-	"github.com/metacore/metacore/internal/sqltext"
 	"github.com/metacore/metacore/modelbase"
 )
 
@@ -123,11 +122,8 @@ func (f *findings) compileColumns(path string, definition ModelDefinition, model
 }
 
 func indexOn(table string, declared Column) modelbase.Index {
-	columns, suffix := []string{declared.Name}, "idx"
-	if declared.Unique {
-		suffix = "key"
-	}
-	return modelbase.Index{Name: sqltext.ObjectName(table, columns, suffix), Columns: columns, Unique: declared.Unique}
+	columns := []string{declared.Name}
+	return modelbase.Index{Name: names.Index(table, columns, declared.Unique), Columns: columns, Unique: declared.Unique}
 }
 
 func addKernelColumns(definition ModelDefinition, model *modelbase.Model) {
@@ -175,7 +171,7 @@ func (f *findings) compileRef(path, ref string, column *modelbase.Column, model 
 		f.warn(path+".ref", "is ignored, since the kernel sets %q", column.Name)
 		return
 	}
-	constraint := sqltext.ObjectName(model.Table, []string{column.Name}, "fkey")
+	constraint := names.ForeignKey(model.Table, column.Name)
 	schema, table, qualified := strings.Cut(ref, ".")
 	if qualified && schema != model.Schema {
 		if names.Check(schema) != nil || names.Check(table) != nil {

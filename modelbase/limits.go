@@ -31,8 +31,6 @@ type Limits struct {
 	TokenBytes int
 	// Roles bounds the roles in a token. Default 50.
 	Roles int
-	// PermissionKey bounds the characters of a stored grant. Default 128.
-	PermissionKey int
 }
 
 // WithDefaults fills the zero fields.
@@ -49,7 +47,6 @@ func (l Limits) WithDefaults() Limits {
 		Columns:       cmp.Or(l.Columns, 500),
 		TokenBytes:    cmp.Or(l.TokenBytes, 8<<10),
 		Roles:         cmp.Or(l.Roles, 50),
-		PermissionKey: cmp.Or(l.PermissionKey, 128),
 	}
 }
 

@@ -2,6 +2,7 @@ package modelbase
 
 import (
 	"regexp"
+	"slices"
 
 	"github.com/metacore/metacore/internal/coltype"
 )
@@ -50,8 +51,10 @@ type Column struct {
 	NotNull bool
 	// ReadOnly columns may be sent back, but not changed.
 	ReadOnly bool
-	Default  Default
-	Ref      *Ref
+	// CreateOnly columns are read-only once the row exists.
+	CreateOnly bool
+	Default    Default
+	Ref        *Ref
 
 	// Min and Max bound the value, or the length of text. Empty is no bound.
 	Min, Max string
@@ -62,7 +65,7 @@ type Column struct {
 // Default is what a column holds when a create leaves it out.
 type Default struct {
 	Kind DefaultKind
-	// Value belongs to DefaultLiteral.
+	// Value is the literal, or the SQL that a host's struct gives for DefaultOpaque.
 	Value string
 }
 
@@ -118,6 +121,16 @@ func (m *Model) Managed(c *Column) bool {
 		return c.Default.Kind != DefaultNone
 	}
 	return c == m.Tenant || c == m.CreatedAt || c == m.UpdatedAt || c == m.DeletedAt
+}
+
+// WithoutTenant returns the column names other than the tenant's.
+func (m *Model) WithoutTenant(columns []string) []string {
+	return slices.DeleteFunc(slices.Clone(columns), func(name string) bool { return m.Tenant != nil && name == m.Tenant.Name })
+}
+
+// IsUnique reports whether the column alone must differ between a tenant's rows.
+func (m *Model) IsUnique(c *Column) bool {
+	return slices.ContainsFunc(m.Indexes, func(x Index) bool { return x.Unique && len(x.Columns) == 1 && x.Columns[0] == c.Name })
 }
 
 // RefTo describes this model as the target of a foreign key.

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-
-	"github.com/metacore/metacore/internal/sqltext"
 )
 
 // The columns that the kernel adds to a table.
@@ -34,13 +32,16 @@ var systemPrefixes = []string{
 // IsSystemPrefix reports whether permissions that start with name are the kernel's.
 func IsSystemPrefix(name string) bool { return slices.Contains(systemPrefixes, name) }
 
+// maxName is the length in bytes past which PostgreSQL cuts an identifier.
+const maxName = 63
+
 var identifier = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]*$`)
 
 // Check reports why text cannot name a model, a table or a column.
 func Check(name string) error {
 	switch {
-	case len(name) > sqltext.MaxName:
-		return fmt.Errorf("must have at most %d characters", sqltext.MaxName)
+	case len(name) > maxName:
+		return fmt.Errorf("must have at most %d characters", maxName)
 	case !identifier.MatchString(name):
 		return fmt.Errorf("%q must start with a letter and hold only letters, digits and _", name)
 	default:

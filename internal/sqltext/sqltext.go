@@ -1,14 +1,7 @@
 // Package sqltext is the one place where text is quoted for PostgreSQL.
 package sqltext
 
-import (
-	"crypto/sha256"
-	"encoding/hex"
-	"strings"
-)
-
-// MaxName is the length in bytes past which PostgreSQL cuts an identifier.
-const MaxName = 63
+import "strings"
 
 // Ident quotes a name. Several parts are joined with dots.
 func Ident(parts ...string) string {
@@ -55,15 +48,4 @@ func Array(values []string) string {
 // EscapeLike turns text into a LIKE pattern that matches only that text.
 func EscapeLike(text string) string {
 	return likeEscaper.Replace(text)
-}
-
-// ObjectName names an index or constraint after its table and columns. The
-// digest keeps (a_b, c) apart from (a, b_c), and long names apart once cut.
-// Existing objects are found by this name, so the scheme must never change.
-func ObjectName(table string, columns []string, suffix string) string {
-	parts := append([]string{table}, columns...)
-	digest := sha256.Sum256([]byte(strings.Join(parts, "\x00")))
-	tail := "_" + hex.EncodeToString(digest[:4]) + "_" + suffix
-	head := strings.Join(parts, "_")
-	return strings.ToValidUTF8(head[:min(len(head), MaxName-len(tail))], "") + tail
 }

@@ -1,0 +1,155 @@
+package ddl
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"gorm.io/gorm"
+
+	"github.com/metacore/metacore/internal/pg"
+	"github.com/metacore/metacore/internal/sqltext"
+	"github.com/metacore/metacore/modelbase"
+)
+
+// Protection says how requests may reach one table.
+type Protection struct {
+	Table string
+	// Tenant names the tenant column. Without one the table gets no policy.
+	Tenant string
+	// ReadOnly keeps the request role from writing.
+	ReadOnly bool
+	// RequestsOnly binds the request role alone, and leaves what other roles see
+	// as it is. It has no effect on a table that the kernel has already forced.
+	RequestsOnly bool
+}
+
+// ProtectionOf returns the full protection of a model's table.
+func ProtectionOf(model *modelbase.Model) Protection {
+	if model.Tenant == nil {
+		return Protection{Table: model.Table, ReadOnly: true}
+	}
+	return Protection{Table: model.Table, Tenant: model.Tenant.Name}
+}
+
+// access is what the catalogue says about who reaches a table.
+type access struct {
+	Table, Owner    string
+	Enabled, Forced bool
+	SchemaUsable    bool
+	// Privileges are the request role's.
+	Privileges []string
+	// Strangers are request roles of the database that this one was copied from.
+	Strangers []string
+	// Sequences fill the table's columns, and are closed to the request role.
+	Sequences []string
+	Policies  []policy
+}
+
+// A policy that was altered to differ between reads and writes, or to cover one
+// command or several roles, comes back with no condition and is made again.
+const accessSQL = `SELECT json_build_object('Table', c.relname, 'Owner', pg_get_userbyid(c.relowner),
+	'Enabled', c.relrowsecurity, 'Forced', c.relforcerowsecurity,
+	'SchemaUsable', has_schema_privilege(r.oid, n.oid, 'USAGE'),
+	'Privileges', (SELECT json_agg(DISTINCT g.privilege_type) FROM aclexplode(c.relacl) g WHERE g.grantee = r.oid),
+	'Strangers', (SELECT json_agg(DISTINCT s.rolname) FROM aclexplode(c.relacl) g JOIN pg_roles s ON s.oid = g.grantee
+		WHERE starts_with(s.rolname, '` + pg.RequestRolePrefix + `') AND s.oid IS DISTINCT FROM r.oid),
+	'Sequences', (SELECT json_agg(DISTINCT s.oid::regclass::text) FROM pg_attrdef a
+		JOIN pg_depend d ON d.classid = 'pg_attrdef'::regclass AND d.objid = a.oid AND d.refclassid = 'pg_class'::regclass
+		JOIN pg_class s ON s.oid = d.refobjid
+		WHERE a.adrelid = c.oid AND CASE WHEN s.relkind = 'S' THEN NOT has_sequence_privilege(r.oid, s.oid, 'USAGE') END),
+	'Policies', (SELECT json_agg(json_build_object('Name', p.polname, 'Permissive', p.polpermissive,
+			'Role', (SELECT rolname FROM pg_roles WHERE oid = p.polroles[1]),
+			'Condition', CASE WHEN p.polcmd = '*' AND cardinality(p.polroles) = 1
+				AND pg_get_expr(p.polqual, c.oid) = pg_get_expr(p.polwithcheck, c.oid) THEN pg_get_expr(p.polqual, c.oid) END))
+		FROM pg_policy p WHERE p.polrelid = c.oid AND starts_with(p.polname, '` + policyPrefix + `')))::text
+FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace LEFT JOIN pg_roles r ON r.rolname = $3
+WHERE n.nspname = $1 AND c.relname = ANY ($2::name[]) AND c.relkind IN ('r', 'p')`
+
+// Protect makes or repairs the policies and grants of a schema's tables, and
+// skips those that do not exist. An empty requestRole means that there is none.
+func Protect(ctx context.Context, tx *gorm.DB, requestRole, schema string, protections ...Protection) error {
+	if err := LockSchema(ctx, tx, schema); err != nil {
+		return err
+	}
+	wanted := make(map[string]Protection, len(protections))
+	tables := make([]string, len(protections))
+	for i, protection := range protections {
+		wanted[protection.Table], tables[i] = protection, protection.Table
+	}
+	var statements []string
+	err := pg.Query(ctx, tx, accessSQL, []any{schema, sqltext.Array(tables), requestRole}, func(rows *sql.Rows) error {
+		var doc []byte
+		var have access
+		if err := rows.Scan(&doc); err != nil {
+			return err
+		}
+		if err := json.Unmarshal(doc, &have); err != nil {
+			return err
+		}
+		table, want := sqltext.Ident(schema, have.Table), wanted[have.Table]
+		statements = slices.Concat(statements, have.policyRepairs(table, want, requestRole), have.grantRepairs(schema, table, want, requestRole))
+		return nil
+	})
+	if err == nil {
+		err = pg.ExecAll(ctx, tx, statements)
+	}
+	if err != nil {
+		return fmt.Errorf("set up policies and grants in schema %s: %w", schema, err)
+	}
+	return nil
+}
+
+func (have access) policyRepairs(table string, want Protection, requestRole string) []string {
+	if want.Tenant == "" {
+		return nil
+	}
+	policies := forcedPolicies(want.Tenant, have.Owner, requestRole)
+	holds := func(name string) bool {
+		return slices.ContainsFunc(have.Policies, func(p policy) bool { return p.Name == name })
+	}
+	force := !want.RequestsOnly || holds(policies[0].Name)
+	if !force {
+		policies = requestWall(want.Tenant, requestRole)
+		// Where the host has row-level security of its own, that decides who else sees what.
+		if !have.Enabled && requestRole != "" || holds(openPolicy.Name) {
+			policies = append(policies, openPolicy)
+		}
+	}
+	statements := policyStatements(table, have.Policies, policies)
+	if !have.Enabled && len(policies) > 0 {
+		statements = append(statements, "ALTER TABLE "+table+" ENABLE ROW LEVEL SECURITY")
+	}
+	if force && !have.Forced {
+		statements = append(statements, "ALTER TABLE "+table+" FORCE ROW LEVEL SECURITY")
+	}
+	return statements
+}
+
+func (have access) grantRepairs(schema, table string, want Protection, requestRole string) []string {
+	var statements []string
+	if len(have.Strangers) > 0 {
+		statements = append(statements, "REVOKE ALL ON "+table+" FROM "+sqltext.Idents(have.Strangers))
+	}
+	if requestRole == "" {
+		return statements
+	}
+	role := sqltext.Ident(requestRole)
+	if !have.SchemaUsable {
+		statements = append(statements, "GRANT USAGE ON SCHEMA "+sqltext.Ident(schema)+" TO "+role)
+	}
+	// Never TRUNCATE, which ignores policies.
+	privileges := []string{"DELETE", "INSERT", "SELECT", "UPDATE"}
+	if want.ReadOnly {
+		privileges = []string{"SELECT"}
+	} else if len(have.Sequences) > 0 {
+		statements = append(statements, "GRANT USAGE ON SEQUENCE "+strings.Join(have.Sequences, ", ")+" TO "+role)
+	}
+	if !slices.Equal(slices.Sorted(slices.Values(have.Privileges)), privileges) {
+		statements = append(statements, "REVOKE ALL ON "+table+" FROM "+role, "GRANT "+strings.Join(privileges, ", ")+" ON "+table+" TO "+role)
+	}
+	return statements
+}

@@ -1,0 +1,63 @@
+// Package httpx is the HTTP envelope: how requests are read, and how answers
+// and failures are written.
+package httpx
+
+import (
+	"encoding/json"
+	"strings"
+
+	"github.com/gofiber/fiber/v2"
+)
+
+// Open starts a success in the response's own buffer, up to where the data goes.
+// Append the data, and pass the result to Close.
+func Open(c *fiber.Ctx) []byte {
+	return append(c.Response().SwapBody(nil)[:0], `{"success":true,"data":`...)
+}
+
+// Close ends and sends what Open started.
+func Close(c *fiber.Ctx, status int, body []byte) error {
+	c.Response().SwapBody(append(body, '}'))
+	c.Status(status).Response().Header.SetContentType(fiber.MIMEApplicationJSONCharsetUTF8)
+	return nil
+}
+
+// Data answers with a value.
+func Data[T any](c *fiber.Ctx, status int, data T) error {
+	encoded, err := json.Marshal(data)
+	if err != nil {
+		return err
+	}
+	return Close(c, status, append(Open(c), encoded...))
+}
+
+// DataWithMeta answers 200 with a list and what is known about it.
+func DataWithMeta[T, M any](c *fiber.Ctx, items []T, meta M) error {
+	if items == nil {
+		items = []T{}
+	}
+	encodedItems, err := json.Marshal(items)
+	if err != nil {
+		return err
+	}
+	encodedMeta, err := json.Marshal(meta)
+	if err != nil {
+		return err
+	}
+	return Close(c, fiber.StatusOK, append(append(append(Open(c), encodedItems...), `,"meta":`...), encodedMeta...))
+}
+
+// Tagged answers with JSON under its entity tag, or with 304 if the client has
+// it. The answer depends on the caller, so no shared cache may keep it.
+func Tagged(c *fiber.Ctx, data []byte, tag string) error {
+	c.Set(fiber.HeaderETag, tag)
+	c.Set(fiber.HeaderCacheControl, "private, no-cache")
+	c.Vary(fiber.HeaderAuthorization)
+	for candidate := range strings.SplitSeq(c.Get(fiber.HeaderIfNoneMatch), ",") {
+		if candidate = strings.TrimPrefix(strings.TrimSpace(candidate), "W/"); candidate == tag || candidate == "*" {
+			c.Status(fiber.StatusNotModified)
+			return nil
+		}
+	}
+	return Close(c, fiber.StatusOK, append(Open(c), data...))
+}

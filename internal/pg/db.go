@@ -1,0 +1,129 @@
+// Package pg runs statements as a tenant. It is the only code that sets the
+// tenant and the role, and it sets them for one transaction only.
+package pg
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/stdlib"
+	"gorm.io/gorm"
+)
+
+// The settings that row-level security policies read.
+const (
+	TenantSetting     = "app.current_org"
+	AllTenantsSetting = "app.all_orgs"
+)
+
+// DB is the host's pool, with what the kernel knows of its roles. It is safe
+// for concurrent use.
+type DB struct {
+	gorm *gorm.DB
+	pool *sql.DB
+	// requestRole is empty for a plain owner, who stays under the forced policy.
+	requestRole string
+	// loginRole is the setting "role" of a fresh connection.
+	loginRole string
+	timeout   time.Duration
+	// timeoutSetting is timeout as statement_timeout takes it.
+	timeoutSetting string
+}
+
+// Open wraps a pool. The timeout bounds each statement of a tenant's Scope, and
+// the wait for a connection.
+func Open(ctx context.Context, db *gorm.DB, timeout time.Duration) (*DB, error) {
+	switch {
+	case db == nil || db.Config == nil || db.Statement == nil:
+		return nil, errors.New("the database is nil or was not opened")
+	case IsTransaction(db):
+		return nil, errors.New("the database is a transaction; pass the pool")
+	}
+	pool, err := db.DB()
+	if err != nil {
+		return nil, fmt.Errorf("reach GORM's pool: %w", err)
+	}
+	d := &DB{gorm: db, pool: pool, timeout: timeout, timeoutSetting: strconv.FormatInt(max(timeout.Milliseconds(), 1), 10)}
+	if err := d.withConn(ctx, func(*pgx.Conn) error { return nil }); err != nil {
+		return nil, err
+	}
+	roles, err := ReadRoles(ctx, db)
+	if err != nil {
+		return nil, err
+	}
+	d.requestRole, d.loginRole = roles.Usable(), roles.setting
+	return d, nil
+}
+
+// RequestRole is the role that requests run as, or "" if there is none.
+func (db *DB) RequestRole() string { return db.requestRole }
+
+// ConnConfig returns the settings of the pool's connections.
+func (db *DB) ConnConfig(ctx context.Context) (config *pgx.ConnConfig, err error) {
+	err = db.withConn(ctx, func(conn *pgx.Conn) error {
+		config = conn.Config()
+		return nil
+	})
+	return config, err
+}
+
+// withConn borrows a connection from the pool as the pgx connection that it is.
+func (db *DB) withConn(ctx context.Context, use func(*pgx.Conn) error) error {
+	conn, err := db.pool.Conn(ctx)
+	if err != nil {
+		return unreachable(err)
+	}
+	defer func() { _ = conn.Close() }() // only hands it back
+	return conn.Raw(func(driver any) error {
+		wrapped, ok := driver.(*stdlib.Conn)
+		if !ok {
+			return fmt.Errorf("the database driver is %T; open it with gorm.io/driver/postgres, which uses pgx", driver)
+		}
+		return use(wrapped.Conn())
+	})
+}
+
+// Scope says whose rows a statement may touch, and as which role.
+type Scope struct {
+	org        uuid.UUID
+	owner      bool
+	allTenants bool
+}
+
+// Tenant is the scope of a request: one tenant, under the request role.
+func Tenant(org uuid.UUID) Scope { return Scope{org: org} }
+
+// Owner is one tenant under the role that logged in, for tables that requests
+// may only read. That role may bypass policies, so statements must name the
+// tenant themselves.
+func Owner(org uuid.UUID) Scope { return Scope{org: org, owner: true} }
+
+// AllTenants is every tenant's rows under the role that logged in, with no time
+// limit, for DDL.
+func AllTenants() Scope { return Scope{owner: true, allTenants: true} }
+
+const (
+	enterSQL = `SELECT set_config('` + TenantSetting + `', $1, true), set_config('` + AllTenantsSetting + `', $2, true),
+set_config('role', $3, true), set_config('statement_timeout', $4, true)`
+
+	currentSQL = `SELECT coalesce(current_setting('` + TenantSetting + `', true), ''), coalesce(current_setting('` + AllTenantsSetting + `', true), ''),
+current_setting('role'), current_setting('statement_timeout')`
+)
+
+// settings returns the arguments of enterSQL.
+func (db *DB) settings(scope Scope) []any {
+	role := db.requestRole
+	if scope.owner || role == "" {
+		role = db.loginRole
+	}
+	if scope.allTenants {
+		return []any{"", "on", role, "0"}
+	}
+	return []any{scope.org.String(), "", role, db.timeoutSetting}
+}

@@ -1,0 +1,73 @@
+package pg
+
+import (
+	"context"
+	"database/sql/driver"
+	"errors"
+	"io"
+	"net"
+	"strings"
+
+	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/metacore/metacore/modelbase"
+)
+
+// The SQLSTATE codes and classes that the kernel acts on.
+const (
+	ClassDataException  = "22"
+	NotNullViolation    = "23502"
+	ForeignKeyViolation = "23503"
+	RestrictViolation   = "23001"
+	UniqueViolation     = "23505"
+	CheckViolation      = "23514"
+	ExclusionViolation  = "23P01"
+	ProgramLimit        = "54000"
+
+	featureNotSupported  = "0A000"
+	serializationFailure = "40001"
+	deadlockDetected     = "40P01"
+	queryCanceled        = "57014"
+)
+
+// ServerError returns the error that PostgreSQL sent, or nil.
+func ServerError(err error) *pgconn.PgError {
+	sent, _ := errors.AsType[*pgconn.PgError](err)
+	return sent
+}
+
+// Classify codes the failures that any statement can meet: a server that is
+// away, a time limit, a lost race. It returns others as they are.
+func Classify(err error) error {
+	if err == nil || errors.Is(err, context.Canceled) {
+		return err
+	}
+	if _, coded := errors.AsType[*modelbase.Error](err); coded {
+		return err
+	}
+	sent := ServerError(err)
+	if sent == nil {
+		_, network := errors.AsType[net.Error](err)
+		if network || errors.Is(err, driver.ErrBadConn) || errors.Is(err, pgconn.ErrConnClosed) || errors.Is(err, io.ErrUnexpectedEOF) {
+			return unreachable(err)
+		}
+		return err
+	}
+	switch code := sent.Code; {
+	case code == queryCanceled:
+		return &modelbase.Error{Code: modelbase.CodeTimeout, Message: "the statement ran past the time limit", Cause: err}
+	case code == serializationFailure, code == deadlockDetected:
+		return &modelbase.Error{Code: modelbase.CodeConflict, Message: "the change collided with another; try again", Cause: err}
+	case strings.HasPrefix(code, "08"), strings.HasPrefix(code, "53"), strings.HasPrefix(code, "57P"):
+		return unreachable(err)
+	default:
+		return err
+	}
+}
+
+func unreachable(cause error) error {
+	if errors.Is(cause, context.Canceled) {
+		return cause
+	}
+	return &modelbase.Error{Code: modelbase.CodeUnavailable, Message: "the database is unavailable", Cause: cause}
+}

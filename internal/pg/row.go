@@ -1,0 +1,122 @@
+package pg
+
+import (
+	"cmp"
+	"database/sql"
+	"encoding/binary"
+	"encoding/hex"
+	"fmt"
+	"math"
+	"strconv"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgtype"
+
+	"github.com/metacore/metacore/internal/coltype"
+)
+
+// Row is the current row of a result. It is valid only during Statement.Read.
+type Row interface {
+	Scan(dest ...any) error
+	// AppendJSON appends a column's value. If that fails, so does the statement.
+	AppendJSON(dst []byte, column int, t *coltype.Type) []byte
+}
+
+// driverRow comes through database/sql, which is all that a transaction offers.
+type driverRow struct {
+	rows   *sql.Rows
+	values []any
+	err    error
+}
+
+func (r *driverRow) readWith(read func(Row) error) error {
+	err := read(r)
+	return cmp.Or(err, r.err)
+}
+
+func (r *driverRow) Scan(dest ...any) error { return r.rows.Scan(dest...) }
+
+func (r *driverRow) AppendJSON(dst []byte, column int, t *coltype.Type) []byte {
+	if r.values == nil && r.err == nil {
+		r.err = r.load()
+	}
+	if r.err != nil {
+		return dst
+	}
+	return t.AppendJSON(dst, r.values[column])
+}
+
+func (r *driverRow) load() error {
+	columns, err := r.rows.Columns()
+	if err != nil {
+		return err
+	}
+	r.values = make([]any, len(columns))
+	dest := make([]any, len(columns))
+	for i := range dest {
+		dest[i] = &r.values[i]
+	}
+	return r.rows.Scan(dest...)
+}
+
+// wireRow turns the bytes that PostgreSQL sent into JSON. The common types skip
+// the step through a Go value.
+type wireRow struct {
+	rows   pgx.Rows
+	types  *pgtype.Map
+	fields []pgconn.FieldDescription
+	raw    [][]byte
+	err    error
+}
+
+func (r *wireRow) readWith(read func(Row) error) error {
+	r.fields, r.raw = r.rows.FieldDescriptions(), r.rows.RawValues()
+	err := read(r)
+	return cmp.Or(err, r.err)
+}
+
+func (r *wireRow) Scan(dest ...any) error { return r.rows.Scan(dest...) }
+
+// epoch is 2000-01-01 in Unix seconds. Binary timestamps count microseconds from it.
+const epoch = 946684800
+
+func (r *wireRow) AppendJSON(dst []byte, column int, t *coltype.Type) []byte {
+	raw, field := r.raw[column], &r.fields[column]
+	isBinary := field.Format == pgtype.BinaryFormatCode
+	switch oid := field.DataTypeOID; {
+	case raw == nil:
+		return append(dst, "null"...)
+	case oid == pgtype.TextOID, oid == pgtype.VarcharOID, oid == pgtype.JSONBOID && !isBinary:
+		return t.AppendText(dst, raw)
+	case oid == pgtype.UUIDOID && isBinary && len(raw) == 16:
+		return appendUUID(dst, raw)
+	case oid == pgtype.Int4OID && isBinary && len(raw) == 4:
+		return strconv.AppendInt(dst, int64(int32(binary.BigEndian.Uint32(raw))), 10)
+	case oid == pgtype.Int8OID && isBinary && len(raw) == 8:
+		return strconv.AppendInt(dst, int64(binary.BigEndian.Uint64(raw)), 10)
+	case oid == pgtype.TimestamptzOID && isBinary && len(raw) == 8:
+		// The two extremes stand for the infinities.
+		if micros := int64(binary.BigEndian.Uint64(raw)); micros != math.MaxInt64 && micros != math.MinInt64 {
+			return t.AppendTime(dst, time.Unix(epoch+micros/1e6, micros%1e6*1e3))
+		}
+	}
+	known, ok := r.types.TypeForOID(field.DataTypeOID)
+	if !ok {
+		return t.AppendText(dst, raw) // pgx asks for text where it lacks a codec
+	}
+	value, err := known.Codec.DecodeDatabaseSQLValue(r.types, field.DataTypeOID, field.Format, raw)
+	if err != nil {
+		r.err = fmt.Errorf("decode column %q: %w", field.Name, err)
+	}
+	return t.AppendJSON(dst, value)
+}
+
+func appendUUID(dst, id []byte) []byte {
+	dst = hex.AppendEncode(append(dst, '"'), id[:4])
+	dst = hex.AppendEncode(append(dst, '-'), id[4:6])
+	dst = hex.AppendEncode(append(dst, '-'), id[6:8])
+	dst = hex.AppendEncode(append(dst, '-'), id[8:10])
+	return append(hex.AppendEncode(append(dst, '-'), id[10:]), '"')
+}

@@ -1,0 +1,64 @@
+package pg
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+
+	"gorm.io/gorm"
+)
+
+// connection returns what lies under a GORM handle. Going around GORM keeps it
+// from reading ? and @ in a statement, and users' values out of its log.
+func connection(db *gorm.DB) gorm.ConnPool {
+	switch pool := db.Statement.ConnPool.(type) {
+	case *gorm.PreparedStmtTX:
+		return pool.Tx
+	case *gorm.PreparedStmtDB:
+		return pool.ConnPool
+	default:
+		return pool
+	}
+}
+
+// Exec runs a statement on a pool or a transaction.
+func Exec(ctx context.Context, db *gorm.DB, statement string, args ...any) error {
+	_, err := connection(db).ExecContext(ctx, statement, args...)
+	return Classify(err)
+}
+
+// ExecAll runs statements that have no parameters, until one fails.
+func ExecAll(ctx context.Context, db *gorm.DB, statements []string) error {
+	for _, statement := range statements {
+		if err := Exec(ctx, db, statement); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// QueryRow scans a statement's one row, or returns sql.ErrNoRows.
+func QueryRow(ctx context.Context, db *gorm.DB, statement string, args []any, dest ...any) error {
+	return Classify(connection(db).QueryRowContext(ctx, statement, args...).Scan(dest...))
+}
+
+// Query calls each for every row of a statement.
+func Query(ctx context.Context, db *gorm.DB, statement string, args []any, each func(*sql.Rows) error) (err error) {
+	rows, err := connection(db).QueryContext(ctx, statement, args...)
+	if err != nil {
+		return Classify(err)
+	}
+	defer func() { err = errors.Join(err, rows.Close()) }()
+	for rows.Next() {
+		if err := each(rows); err != nil {
+			return err
+		}
+	}
+	return Classify(rows.Err())
+}
+
+// Lock waits for the named lock and holds it until the transaction ends, so a
+// pooler cannot strand it.
+func Lock(ctx context.Context, tx *gorm.DB, name string) error {
+	return Exec(ctx, tx, `SELECT pg_advisory_xact_lock(hashtextextended($1, 0))`, "metacore:"+name)
+}

@@ -1,0 +1,159 @@
+package pg
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"sync/atomic"
+
+	"gorm.io/gorm"
+)
+
+// carried is the transaction that a context carries. Work under that context
+// joins it, which keeps it atomic and never waits for a second connection.
+type carried struct {
+	tx *gorm.DB
+	// owner began the transaction. It is nil if the host did.
+	owner *DB
+	ended atomic.Bool
+	// afterCommit belongs to the outermost transaction.
+	afterCommit []func()
+}
+
+type carriedKey struct{}
+
+// WithTx makes work under the context join a host's transaction.
+func WithTx(ctx context.Context, tx *gorm.DB) context.Context {
+	return context.WithValue(ctx, carriedKey{}, &carried{tx: tx})
+}
+
+// WithoutTx hides the transaction that ctx carries.
+func WithoutTx(ctx context.Context) context.Context {
+	return context.WithValue(ctx, carriedKey{}, (*carried)(nil))
+}
+
+func carriedBy(ctx context.Context) *carried {
+	if c, _ := ctx.Value(carriedKey{}).(*carried); c != nil && !c.ended.Load() {
+		return c
+	}
+	return nil
+}
+
+// TxFrom returns the open transaction that ctx carries, or nil.
+func TxFrom(ctx context.Context) *gorm.DB {
+	if c := carriedBy(ctx); c != nil {
+		return c.tx
+	}
+	return nil
+}
+
+// joinable skips a transaction that another kernel began on its own pool.
+func (db *DB) joinable(ctx context.Context) *carried {
+	if c := carriedBy(ctx); c != nil && (c.owner == nil || c.owner.pool == db.pool) {
+		return c
+	}
+	return nil
+}
+
+// InTransaction reports whether work under ctx joins a transaction.
+func (db *DB) InTransaction(ctx context.Context) bool { return db.joinable(ctx) != nil }
+
+// AfterCommit calls do once the transaction of ctx has committed. It reports
+// false, and does nothing, unless the kernel began that transaction.
+func AfterCommit(ctx context.Context, do func()) bool {
+	c := carriedBy(ctx)
+	if c == nil || c.owner == nil {
+		return false
+	}
+	c.afterCommit = append(c.afterCommit, do)
+	return true
+}
+
+// Work is the body of a transaction. Its context carries tx.
+type Work func(ctx context.Context, tx *gorm.DB) error
+
+// Transaction runs work under the scope, and commits unless it fails or panics.
+// If ctx carries a transaction, work runs in a savepoint of that one, whose own
+// scope comes back afterwards.
+func (db *DB) Transaction(ctx context.Context, scope Scope, work Work) error {
+	if outer := db.joinable(ctx); outer != nil {
+		return db.nest(ctx, outer, scope, work)
+	}
+	current := &carried{owner: db}
+	if err := db.begin(context.WithValue(ctx, carriedKey{}, current), current, scope, work); err != nil {
+		return err
+	}
+	for _, do := range current.afterCommit {
+		do()
+	}
+	return nil
+}
+
+func (db *DB) begin(ctx context.Context, current *carried, scope Scope, work Work) error {
+	defer current.ended.Store(true)
+	waiting, cancel := context.WithTimeout(ctx, db.timeout)
+	conn, err := db.pool.Conn(waiting)
+	cancel()
+	if err != nil {
+		return unreachable(err)
+	}
+	defer func() { _ = conn.Close() }() // only hands it back
+
+	var options sql.TxOptions
+	if scope.owner {
+		// The kernel's bookkeeping takes a lock and must then see what others committed.
+		options.Isolation = sql.LevelReadCommitted
+	}
+	raw, err := conn.BeginTx(ctx, &options)
+	if err != nil {
+		return Classify(err)
+	}
+	defer func() { _ = raw.Rollback() }() // does nothing after a commit
+
+	current.tx = db.gorm.Session(&gorm.Session{NewDB: true, Context: ctx})
+	current.tx.Statement.ConnPool = raw
+	if err := Exec(ctx, current.tx, enterSQL, db.settings(scope)...); err != nil {
+		return err
+	}
+	if err := work(ctx, current.tx); err != nil {
+		return err
+	}
+	return Classify(raw.Commit())
+}
+
+func (db *DB) nest(ctx context.Context, outer *carried, scope Scope, work Work) (err error) {
+	if !IsTransaction(outer.tx) {
+		return errors.New("what was given to WithTx is not a transaction")
+	}
+	tx := outer.tx.Session(&gorm.Session{NewDB: true, Context: ctx})
+	var previous [4]string
+	if err := QueryRow(ctx, tx, currentSQL, nil, &previous[0], &previous[1], &previous[2], &previous[3]); err != nil {
+		return err
+	}
+	if err := Exec(ctx, tx, "SAVEPOINT metacore"); err != nil {
+		return err
+	}
+	pending, finished := len(outer.afterCommit), false
+	defer func() {
+		// Rolling back also restores the settings.
+		closing := []string{"ROLLBACK TO SAVEPOINT metacore", "RELEASE SAVEPOINT metacore"}
+		if finished {
+			closing = closing[1:]
+		} else {
+			outer.afterCommit = outer.afterCommit[:pending]
+		}
+		if closeErr := ExecAll(context.WithoutCancel(ctx), tx, closing); err == nil {
+			err = closeErr
+		}
+	}()
+
+	if err := Exec(ctx, tx, enterSQL, db.settings(scope)...); err != nil {
+		return err
+	}
+	if err := work(ctx, tx); err != nil {
+		return err
+	}
+	err = Exec(ctx, tx, enterSQL, previous[0], previous[1], previous[2], previous[3])
+	finished = err == nil
+	return err
+}

@@ -1,0 +1,116 @@
+package plan
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/metacore/metacore/internal/pg"
+	"github.com/metacore/metacore/internal/sqltext"
+	"github.com/metacore/metacore/modelbase"
+)
+
+// Source is a table as one caller sees it. Every statement starts from one.
+type Source struct {
+	*Table
+	// Org is the tenant's id.
+	Org    string
+	Links  []Link
+	Limits *modelbase.Limits
+}
+
+// Link is a reference whose target is known.
+type Link struct {
+	Column *modelbase.Column
+	Ref    *modelbase.Ref
+	// Labels is the target, if records carry its {id, label} beside the column.
+	Labels *Table
+}
+
+// builder writes one statement, in which the source's table is "t".
+type builder struct {
+	*Source
+	sql  strings.Builder
+	args []any
+	// tenant is the parameter that holds the tenant, once there is one.
+	tenant string
+}
+
+func (s *Source) build() *builder {
+	b := &builder{Source: s}
+	b.sql.Grow(len(s.selectList) + 256)
+	return b
+}
+
+func (b *builder) write(parts ...string) *builder {
+	for _, part := range parts {
+		b.sql.WriteString(part)
+	}
+	return b
+}
+
+// param returns the placeholder of a new argument.
+func (b *builder) param(value any) string {
+	b.args = append(b.args, value)
+	return "$" + strconv.Itoa(len(b.args))
+}
+
+func (b *builder) tenantParam() string {
+	if b.tenant == "" {
+		b.tenant = b.param(b.Org) + "::uuid"
+	}
+	return b.tenant
+}
+
+func (b *builder) statement() pg.Statement {
+	return pg.Statement{SQL: b.sql.String(), Args: b.args}
+}
+
+// whereVisible starts a WHERE clause with the rows that the caller may see. The
+// policy enforces the tenant; naming it lets the planner use the indexes.
+func (b *builder) whereVisible() *builder {
+	if b.Tenant == nil {
+		b.write(" WHERE true")
+	} else {
+		b.write(" WHERE ", b.column(b.Tenant), " = ", b.tenantParam())
+	}
+	if b.DeletedAt != nil {
+		b.write(" AND ", b.column(b.DeletedAt), " IS NULL")
+	}
+	return b
+}
+
+func (b *builder) whereKey(key string) *builder {
+	return b.whereVisible().write(" AND ", b.column(b.Key), " = ", b.param(key), comparisonCast(b.Key))
+}
+
+// referenced is the FROM and WHERE that find the live row "r" with that key.
+func (b *builder) referenced(ref *modelbase.Ref, key string) string {
+	clause := "FROM " + sqltext.Ident(ref.Schema, ref.Table) + " r WHERE r." + sqltext.Ident(ref.Key) + " = " + key
+	if ref.Tenant != "" {
+		clause += " AND r." + sqltext.Ident(ref.Tenant) + " = " + b.tenantParam()
+	}
+	if ref.DeletedAt != "" {
+		clause += " AND r." + sqltext.Ident(ref.DeletedAt) + " IS NULL"
+	}
+	return clause
+}
+
+// record writes the columns that AppendRecord reads.
+func (b *builder) record() *builder {
+	b.write(b.selectList)
+	for _, link := range b.Links {
+		if link.Labels != nil {
+			b.write(", (SELECT jsonb_build_object('id', r.", sqltext.Ident(link.Ref.Key),
+				", 'label', r.", sqltext.Ident(link.Labels.label.Name), "::text) ", b.referenced(link.Ref, b.column(link.Column)), ")")
+		}
+	}
+	return b
+}
+
+// lookup returns the column that a parameter names, or modelbase.ErrBadRequest.
+func (t *Table) lookup(parameter, name string) (*modelbase.Column, error) {
+	if f := t.byName[name]; f != nil {
+		return f.Column, nil
+	}
+	return nil, modelbase.Errorf(modelbase.CodeBadRequest, "%s: unknown column %q", parameter, name)
+}

@@ -1,0 +1,146 @@
+// Package plan checks a request against a model and gives SQL with arguments.
+// It does no I/O. Names in the SQL come from the model only, and every value is
+// a parameter.
+package plan
+
+import (
+	"bytes"
+	"encoding/json"
+	"slices"
+	"strings"
+
+	"github.com/metacore/metacore/internal/coltype"
+	"github.com/metacore/metacore/internal/jsonx"
+	"github.com/metacore/metacore/internal/pg"
+	"github.com/metacore/metacore/internal/sqltext"
+	"github.com/metacore/metacore/modelbase"
+)
+
+// Table is a model with the pieces that all its statements share. It is immutable.
+type Table struct {
+	*modelbase.Model
+	// References are the columns that have a Ref.
+	References []*modelbase.Column
+
+	name       string
+	selectList string
+	fields     []field
+	byName     map[string]*field
+	// beside maps the key under which a referenced row arrives to its column.
+	beside   map[string]*field
+	searched []*modelbase.Column
+	label    *modelbase.Column
+}
+
+// field is a column with its spellings.
+type field struct {
+	*modelbase.Column
+	quoted string
+	// jsonKey and besideKey are JSON keys with their colon.
+	jsonKey, besideKey []byte
+	// freeText columns keep "". Elsewhere it stands for no value.
+	freeText bool
+}
+
+// NewTable prepares a model for planning.
+func NewTable(model *modelbase.Model) *Table {
+	t := &Table{
+		Model:    model,
+		name:     sqltext.Ident(model.Schema, model.Table),
+		fields:   make([]field, len(model.Columns)),
+		byName:   make(map[string]*field, len(model.Columns)),
+		beside:   map[string]*field{},
+		searched: model.SearchColumns(),
+		label:    model.LabelColumn(),
+	}
+	selected := make([]string, len(model.Columns))
+	for i, column := range model.Columns {
+		f := &t.fields[i]
+		*f = field{Column: column, quoted: sqltext.Ident(column.Name), jsonKey: jsonKey(column.Name), freeText: isFreeText(model, column)}
+		t.byName[column.Name] = f
+		selected[i] = column.Type.Select("t." + f.quoted)
+		if column.Ref != nil {
+			t.References = append(t.References, column)
+			key := t.besideKey(column)
+			t.beside[key], f.besideKey = f, jsonKey(key)
+		}
+	}
+	t.selectList = strings.Join(selected, ", ")
+	return t
+}
+
+func jsonKey(name string) []byte { return append(jsonx.AppendString(nil, name), ':') }
+
+// besideKey is "ticket" for ticket_id, or "<column>_record" where that is taken.
+func (t *Table) besideKey(column *modelbase.Column) string {
+	key := strings.TrimSuffix(column.Name, "_id")
+	for longer := column.Name; t.Column(key) != nil || t.beside[key] != nil; key = longer {
+		longer += "_record"
+	}
+	return key
+}
+
+func isFreeText(model *modelbase.Model, column *modelbase.Column) bool {
+	// A host's NOT NULL DEFAULT '' is how a Go string says "optional".
+	optional := !column.NotNull || column.Default == modelbase.Default{Kind: modelbase.DefaultLiteral}
+	return column.Type.Kind == coltype.Text && optional && !model.IsUnique(column) && column.Ref == nil && column.Pattern == nil &&
+		(column.Min == "" || column.Min == "0") && len(model.Options(column)) == 0
+}
+
+// Shows reports whether the table metadata has a column for the reference.
+func (t *Table) Shows(reference *modelbase.Column) bool {
+	if t.TableHints == nil || len(t.TableHints.Columns) == 0 {
+		return true
+	}
+	return slices.ContainsFunc(t.TableHints.Columns, func(hint modelbase.ColumnDef) bool {
+		head, _, _ := strings.Cut(hint.Key, ".")
+		return head == reference.Name || t.beside[head] == t.byName[reference.Name]
+	})
+}
+
+// column returns a column as statements spell it.
+func (t *Table) column(c *modelbase.Column) string { return "t." + t.byName[c.Name].quoted }
+
+// ParseKey returns an id in canonical form, or modelbase.ErrBadRequest.
+func (t *Table) ParseKey(id string) (string, error) {
+	key, problem := t.Key.Type.Parse(id)
+	if problem != nil {
+		return "", modelbase.Errorf(modelbase.CodeBadRequest, "the id %s", problem.Reason)
+	}
+	return key, nil
+}
+
+// AppendRecord appends a row of Get, List, Insert or Update as a JSON object.
+func (s *Source) AppendRecord(dst []byte, row pg.Row) []byte {
+	separator := byte('{')
+	for i := range s.fields {
+		f := &s.fields[i]
+		dst = row.AppendJSON(append(append(dst, separator), f.jsonKey...), i, &f.Type)
+		separator = ','
+	}
+	next := len(s.fields)
+	for _, link := range s.Links {
+		if link.Labels == nil {
+			continue
+		}
+		dst = append(append(dst, ','), s.byName[link.Column.Name].besideKey...)
+		dst = row.AppendJSON(dst, next, &labelType)
+		next++
+	}
+	return append(dst, '}')
+}
+
+var labelType = coltype.Type{Kind: coltype.JSON}
+
+// Native turns a record's JSON into the values that Go callers get.
+func (t *Table) Native(record map[string]json.RawMessage) map[string]any {
+	native := make(map[string]any, len(record))
+	for name, raw := range record {
+		columnType := labelType
+		if f := t.byName[name]; f != nil {
+			columnType = f.Type
+		}
+		native[name] = columnType.Native(bytes.TrimSpace(raw))
+	}
+	return native
+}

@@ -1,0 +1,159 @@
+package plan
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/metacore/metacore/internal/coltype"
+	"github.com/metacore/metacore/internal/pg"
+	"github.com/metacore/metacore/modelbase"
+)
+
+// Insert plans a create. It returns the record, or no row if a guard fails.
+func (s *Source) Insert(w *Write) pg.Statement {
+	b := s.build()
+	var columns, values []string
+	set := func(c *modelbase.Column, value string) {
+		columns, values = append(columns, s.byName[c.Name].quoted), append(values, value)
+	}
+	if s.Tenant != nil {
+		set(s.Tenant, b.tenantParam())
+	}
+	if s.GeneratesKey() {
+		set(s.Key, b.param(NewKey().String()))
+	}
+	for _, value := range w.Values {
+		set(value.Column, b.param(value.Arg()))
+	}
+	b.write("INSERT INTO ", s.name, " AS t ")
+	if len(columns) == 0 {
+		b.write("DEFAULT VALUES")
+	} else {
+		b.write("(", strings.Join(columns, ", "), ") SELECT ", strings.Join(values, ", "))
+	}
+	separator := " WHERE "
+	for _, g := range b.guards(w, false) {
+		b.write(separator, g.condition)
+		separator = " AND "
+	}
+	return b.write(" RETURNING ").record().statement()
+}
+
+// GeneratesKey reports whether a create takes its key from NewKey.
+func (t *Table) GeneratesKey() bool {
+	return t.Key.Type.Kind == coltype.UUID && t.Key.Default.Kind == modelbase.DefaultRandomUUID
+}
+
+// NewKey returns a time-ordered UUID. Such keys stay together in an index, and
+// order the rows of one transaction, which share their created_at.
+func NewKey() uuid.UUID {
+	return uuid.Must(uuid.NewV7()) // its only error is crypto/rand's, which has none
+}
+
+// Update plans an update of the given values alone. It returns the record, or
+// no row if there is none or a guard fails.
+func (s *Source) Update(key string, w *Write) pg.Statement {
+	b := s.build()
+	assignments := make([]string, len(w.Values), len(w.Values)+1)
+	for i, value := range w.Values {
+		assignments[i] = s.byName[value.Name].quoted + " = " + b.param(value.Arg())
+	}
+	b.update(assignments).whereKey(key)
+	for _, g := range b.guards(w, true) {
+		b.write(" AND ", g.condition)
+	}
+	return b.write(" RETURNING ").record().statement()
+}
+
+func (b *builder) update(assignments []string) *builder {
+	if b.UpdatedAt != nil {
+		assignments = append(assignments, b.byName[b.UpdatedAt.Name].quoted+" = now()")
+	}
+	return b.write("UPDATE ", b.name, " t SET ", strings.Join(assignments, ", "))
+}
+
+// Delete plans a soft delete if the model has one, or else a hard one. It
+// returns a row if it found the record.
+func (s *Source) Delete(key string) pg.Statement {
+	b := s.build()
+	if s.DeletedAt == nil {
+		b.write("DELETE FROM ", s.name, " t")
+	} else {
+		b.update([]string{s.byName[s.DeletedAt.Name].quoted + " = now()"})
+	}
+	return b.whereKey(key).write(" RETURNING 1").statement()
+}
+
+// guard is a rule of a write that only the database can check.
+type guard struct {
+	field     string
+	problem   modelbase.FieldError
+	condition string
+}
+
+// MissingReference is the problem of a reference to a row that the tenant lacks.
+var MissingReference = modelbase.FieldError{Code: "not_found", Reason: "refers to a record that does not exist"}
+
+// guards checks references itself, since a foreign key accepts a deleted row,
+// and a host's may accept another tenant's.
+func (b *builder) guards(w *Write, updating bool) []guard {
+	var guards []guard
+	for _, link := range b.Links {
+		i := slices.IndexFunc(w.Values, func(v Value) bool { return v.Column == link.Column })
+		if i < 0 || w.Values[i].Null {
+			continue
+		}
+		value := w.Values[i]
+		condition := "EXISTS (SELECT " + b.referenced(link.Ref, b.param(value.Text)+comparisonCast(value.Column)) + ")"
+		if updating {
+			// A record may be sent back as it came, though its target has since been deleted.
+			condition = "(" + b.unchanged(value) + " OR " + condition + ")"
+		}
+		guards = append(guards, guard{value.Name, MissingReference, condition})
+	}
+	for _, value := range w.Unchanged {
+		guards = append(guards, guard{value.Name, readOnly, b.unchanged(value)})
+	}
+	return guards
+}
+
+func (b *builder) unchanged(value Value) string {
+	return b.comparable(value.Column) + " IS NOT DISTINCT FROM " + b.param(value.Arg())
+}
+
+// Check plans a test of a write's guards, or returns false if it has none. The
+// key is nil for a create. Reading the statement adds each failed guard to
+// w.Problems and sets found, which for an update means that the record exists.
+func (s *Source) Check(key *string, w *Write, found *bool) (pg.Statement, bool) {
+	b := s.build()
+	guards := b.guards(w, key != nil)
+	if len(guards) == 0 {
+		return pg.Statement{}, false
+	}
+	passed := make([]bool, len(guards))
+	dest := make([]any, len(guards))
+	separator := "SELECT "
+	for i, g := range guards {
+		b.write(separator, g.condition)
+		separator, dest[i] = ", ", &passed[i]
+	}
+	if key != nil {
+		b.write(" FROM ", s.name, " t").whereKey(*key)
+	}
+	statement := b.statement()
+	statement.Read = func(row pg.Row) error {
+		if err := row.Scan(dest...); err != nil {
+			return err
+		}
+		*found = true
+		for i, g := range guards {
+			if !passed[i] {
+				w.refuse(g.field, g.problem)
+			}
+		}
+		return nil
+	}
+	return statement, true
+}

@@ -1,0 +1,49 @@
+// Package replica tells every process on a database that something it caches
+// has changed.
+//
+// A writer numbers its change in metacore_changes, inside its own transaction.
+// Each replica polls for numbers above the last that it saw. A notification only
+// makes it poll sooner, so a lost one delays a change and never loses it.
+package replica
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+	"gorm.io/gorm"
+
+	"github.com/metacore/metacore/internal/pg"
+)
+
+// Topic is a kind of cached thing. The values are stored, and so are fixed.
+type Topic string
+
+// The topics.
+const (
+	Addons        Topic = "addons"
+	Installations Topic = "installations"
+	Grants        Topic = "grants"
+)
+
+const channel = "metacore_changes"
+
+// Record notes a change to one tenant's topic, or with uuid.Nil to everyone's.
+// Call it last in a transaction of the owning role: it holds a lock until the
+// commit, so that numbers become visible in order.
+func Record(ctx context.Context, db *pg.DB, tx *gorm.DB, topic Topic, org uuid.UUID) error {
+	if err := pg.Lock(ctx, tx, channel); err != nil {
+		return err
+	}
+	err := pg.Exec(ctx, tx, `INSERT INTO public.metacore_changes (topic, subject, version)
+		VALUES ($1, $2, nextval('public.metacore_change_version'))
+		ON CONFLICT (topic, subject) DO UPDATE SET version = excluded.version`, string(topic), org.String())
+	if err != nil {
+		return err
+	}
+	// NOTIFY serialises commits, so it stays out of the writer's transaction. If
+	// it fails, or the host commits and it is never sent, polling finds the change.
+	pg.AfterCommit(ctx, func() {
+		_ = db.Run(pg.WithoutTx(ctx), pg.Owner(org), pg.Statement{SQL: `SELECT pg_notify('` + channel + `', '')`})
+	})
+	return nil
+}
