@@ -129,6 +129,11 @@ func (t Type) Fit(value string) *Problem {
 	}
 }
 
+// Checked reports whether PostgreSQL takes every value that Parse and Fit pass.
+func (t Type) Checked() bool {
+	return t.Kind != Other && t.Kind != JSON && (t.Kind != Float || t.Bits == 64)
+}
+
 // Ordered reports whether Compare applies.
 func (t Type) Ordered() bool { return kinds[t.Kind].compare != nil }
 

@@ -4,6 +4,7 @@ package pgtest
 import (
 	"context"
 	"crypto/rand"
+	"database/sql"
 	"errors"
 	"net/url"
 	"os"
@@ -12,7 +13,9 @@ import (
 	"testing"
 
 	"github.com/jackc/pgx/v5"
+	"gorm.io/gorm"
 
+	"github.com/metacore/metacore/host"
 	"github.com/metacore/metacore/localpg"
 )
 
@@ -78,6 +81,31 @@ func New(t testing.TB, login Login, options ...string) Database {
 			LOOP EXECUTE format('DROP ROLE %I', name); END LOOP; END $$`)
 	})
 	return db
+}
+
+// Open returns a pool that is closed after the test.
+func Open(t testing.TB, address string) *gorm.DB {
+	t.Helper()
+	db, err := host.OpenDB(address)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if err := Pool(t, db).Close(); err != nil {
+			t.Error(err)
+		}
+	})
+	return db
+}
+
+// Pool returns what lies under a GORM handle.
+func Pool(t testing.TB, db *gorm.DB) *sql.DB {
+	t.Helper()
+	pool, err := db.DB()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return pool
 }
 
 // Unavailable skips a test for want of a server or a program. In CI, which

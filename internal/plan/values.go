@@ -36,7 +36,7 @@ type Write struct {
 	Unchanged []Value
 	// Problems is nil if the body can be written.
 	Problems modelbase.FieldErrors
-	// Malformed means that some problem is more than a missing value.
+	// Malformed means that some problem is more than a value left out of a create.
 	Malformed bool
 }
 
@@ -106,6 +106,7 @@ func (w *Write) bindField(f *field, raw []byte, creating bool) {
 		return
 	case value.Null && f.NotNull && !fixed:
 		w.refuse(f.Name, required)
+		w.Malformed = true
 		return
 	case !value.Null:
 		var problem *modelbase.FieldError

@@ -57,12 +57,12 @@ func New(ctx context.Context, db *pg.DB, feed *replica.Feed, log *slog.Logger) (
 		sources: sources{hosts: map[string]*plan.Table{}, attached: map[tableName]*hostmodel.Struct{}},
 		tenants: cache.New[tenantKey](maxCachedInstallations, 0, func(all installations) int { return 1 + len(all) }),
 	}
-	feed.Subscribe(replica.Addons, func(ctx context.Context, _ uuid.UUID) error { return r.Reload(ctx) })
+	feed.Subscribe(replica.Addons, func(ctx context.Context, _ uuid.UUID) error { return r.reload(ctx) })
 	feed.Subscribe(replica.Installations, func(_ context.Context, org uuid.UUID) error {
 		r.Forget(org)
 		return nil
 	})
-	return r, r.Reload(ctx)
+	return r, r.reload(ctx)
 }
 
 // Forget drops what is cached of a tenant's installations.
@@ -71,13 +71,35 @@ func (r *Registry) Forget(org uuid.UUID) { r.stamps.Raise(org) }
 // Addons returns the published addons, ordered by key.
 func (r *Registry) Addons() []*Addon { return r.catalog.Load().addons }
 
+// Sync catches up with every change committed so far, on any replica. Under a
+// transaction it does nothing, since it would need a second connection.
+func (r *Registry) Sync(ctx context.Context) error {
+	if r.db.InTransaction(ctx) {
+		return nil
+	}
+	return r.feed.Sync(ctx)
+}
+
+// Addon returns the latest version of a published addon, or modelbase.ErrNotFound.
+func (r *Registry) Addon(ctx context.Context, key string) (*Addon, error) {
+	if err := r.Sync(ctx); err != nil {
+		return nil, err
+	}
+	for _, addon := range r.Addons() {
+		if addon.Manifest.Key == key {
+			return addon, nil
+		}
+	}
+	return nil, modelbase.Errorf(modelbase.CodeNotFound, "addon %q is not in the catalogue", key)
+}
+
 // Serves reports whether the table is some model's, whoever has it installed.
 func (r *Registry) Serves(schema, table string) bool {
 	return r.catalog.Load().byTable[tableName{schema, table}] != nil
 }
 
-// Reload reads the published addons again. It compiles only new versions.
-func (r *Registry) Reload(ctx context.Context) error {
+// reload reads the published addons again. It compiles only new versions.
+func (r *Registry) reload(ctx context.Context) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	known := make([]string, 0, len(r.sources.addons))
@@ -177,7 +199,7 @@ func (r *Registry) Register(ctx context.Context, name string, parsed *hostmodel.
 	if err := r.add(name, parsed, table); err != nil {
 		return err
 	}
-	return r.Reload(ctx)
+	return r.reload(ctx)
 }
 
 func (r *Registry) add(name string, parsed *hostmodel.Struct, table *plan.Table) error {

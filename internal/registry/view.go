@@ -111,7 +111,7 @@ func (r *Registry) loadInstallations(ctx context.Context, org uuid.UUID) (instal
 // modelbase.ErrNotFound. Before it says so it asks the database for news, so a
 // model that another replica has just installed is never missed.
 func (r *Registry) Lookup(ctx context.Context, org uuid.UUID, name string) (View, Entry, error) {
-	for synced := r.db.InTransaction(ctx); ; synced = true {
+	for synced := false; ; synced = true {
 		view, err := r.View(ctx, org)
 		if err != nil {
 			return view, Entry{}, err
@@ -122,7 +122,7 @@ func (r *Registry) Lookup(ctx context.Context, org uuid.UUID, name string) (View
 		if synced {
 			return view, Entry{}, modelbase.Errorf(modelbase.CodeNotFound, "model %q not found", name)
 		}
-		if err := r.feed.Sync(ctx); err != nil {
+		if err := r.Sync(ctx); err != nil {
 			return view, Entry{}, err
 		}
 	}
@@ -191,16 +191,19 @@ func (v View) holder(name string) *listed {
 	return first
 }
 
-// OtherName returns the other spelling of a model's permission resource in this
-// tenant: the full one for the short, and the short for the full.
-func (v View) OtherName(resource string) (string, bool) {
-	entry, ok := v.Find(resource)
-	switch {
+// OtherName returns the other spelling of a model's permission resource in the
+// context's tenant: the full one for the short, the short for the full, or "".
+func (r *Registry) OtherName(ctx context.Context, resource string) (string, error) {
+	view, err := r.View(ctx, modelbase.OrganizationFrom(ctx))
+	if err != nil {
+		return "", err
+	}
+	switch entry, ok := view.Find(resource); {
 	case !ok || entry.Resource() == entry.Full:
-		return "", false
+		return "", nil
 	case resource == entry.Full:
-		return entry.Served, true
+		return entry.Served, nil
 	default:
-		return entry.Full, true
+		return entry.Full, nil
 	}
 }

@@ -37,39 +37,35 @@ func Open(ctx context.Context, db *gorm.DB, statementTimeout time.Duration) (*pg
 	if err != nil {
 		return nil, err
 	}
-	err = before.Transaction(pg.WithoutTx(ctx), pg.AllTenants(), func(ctx context.Context, tx *gorm.DB) error {
-		_, err := Prepare(ctx, tx)
-		return err
-	})
+	err = before.Transaction(pg.WithoutTx(ctx), pg.AllTenants(), prepare)
 	if err != nil {
 		return nil, err
 	}
 	return pg.Open(ctx, db, statementTimeout)
 }
 
-// Prepare does Open's work in a transaction. It returns the request role, or ""
-// for a plain owner.
-func Prepare(ctx context.Context, tx *gorm.DB) (requestRole string, err error) {
+func prepare(ctx context.Context, tx *gorm.DB) error {
 	if err := checkServer(ctx, tx); err != nil {
-		return "", err
+		return err
 	}
 	if err := ddl.LockSchema(ctx, tx, schema); err != nil {
-		return "", err
+		return err
 	}
-	if requestRole, err = ensureRoles(ctx, tx); err != nil {
-		return "", err
+	requestRole, err := ensureRoles(ctx, tx)
+	if err != nil {
+		return err
 	}
 	if err := migrate(ctx, tx); err != nil {
-		return "", fmt.Errorf("set up the kernel's tables in schema %s: %w", schema, err)
+		return fmt.Errorf("set up the kernel's tables in schema %s: %w", schema, err)
 	}
 	if err := ensureFunctions(ctx, tx, requestRole); err != nil {
-		return "", fmt.Errorf("set up the search functions: %w", err)
+		return fmt.Errorf("set up the search functions: %w", err)
 	}
 	protections := make([]ddl.Protection, len(tenantTables))
 	for i, table := range tenantTables {
 		protections[i] = ddl.Protection{Table: table, Tenant: names.Tenant, ReadOnly: true}
 	}
-	return requestRole, ddl.Protect(ctx, tx, requestRole, schema, protections...)
+	return ddl.Protect(ctx, tx, requestRole, schema, protections...)
 }
 
 func checkServer(ctx context.Context, tx *gorm.DB) error {

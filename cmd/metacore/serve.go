@@ -1,0 +1,74 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+
+	"github.com/gofiber/fiber/v2"
+	"github.com/spf13/cobra"
+
+	"github.com/metacore/metacore/host"
+	"github.com/metacore/metacore/installer"
+	"github.com/metacore/metacore/localpg"
+)
+
+func serveCommand() *cobra.Command {
+	var dirs []string
+	cmd := &cobra.Command{
+		Use:   "serve [--addon DIR]...",
+		Short: "Serve the API",
+		Long:  "Serve the API at /api until interrupted.\n\n" + environment,
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			bundles := make([]*installer.Bundle, len(dirs))
+			for i, dir := range dirs {
+				var err error
+				if bundles[i], err = installer.LoadDir(dir); err != nil {
+					return err
+				}
+			}
+			return serve(cmd.Context(), cmd.OutOrStdout(), bundles)
+		},
+	}
+	cmd.Flags().StringArrayVar(&dirs, "addon", nil, "publish the bundle in this folder at start-up, for tenants to install")
+	return cmd
+}
+
+func serve(ctx context.Context, out io.Writer, bundles []*installer.Bundle) (err error) {
+	env, err := host.LoadEnv()
+	if err != nil {
+		return err
+	}
+	database, err := localpg.Ensure(ctx, env.DatabaseURL, env.DataDir)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, database.Stop()) }()
+	db, err := host.OpenDB(database.URL)
+	if err != nil {
+		return err
+	}
+	app, err := host.NewAppContext(ctx, env.AppConfig(db))
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, app.Close()) }()
+	for _, bundle := range bundles {
+		if _, err := app.Installer.Publish(ctx, bundle); err != nil {
+			return fmt.Errorf("publish %s: %w", bundle.Manifest.Key, err)
+		}
+	}
+
+	server := fiber.New(app.FiberConfig())
+	server.Get("/healthz", func(c *fiber.Ctx) error { return c.SendString("ok\n") })
+	app.MountOptions(app.Mount(server.Group("/api")))
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", env.Addr)
+	if err != nil {
+		return fmt.Errorf("%w; METACORE_ADDR chooses the address", err)
+	}
+	_, _ = fmt.Fprintf(out, "Serving http://%s/api\n", listener.Addr()) // nobody may be reading
+	return app.Serve(ctx, server, listener)
+}

@@ -1,0 +1,105 @@
+package dynamic
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/metacore/metacore/internal/names"
+	"github.com/metacore/metacore/internal/pg"
+	"github.com/metacore/metacore/internal/plan"
+	"github.com/metacore/metacore/modelbase"
+)
+
+// explain turns PostgreSQL's refusal of a write into the caller's terms. The
+// server's own text is never passed on, since it may quote other rows. For a
+// delete, values is nil.
+func (c *call) explain(err error, values *plan.Write) error {
+	sent := pg.ServerError(err)
+	if sent == nil {
+		return err
+	}
+	var explained *modelbase.Error
+	ours := sent.SchemaName == c.Schema && sent.TableName == c.Model.Table
+	switch code := sent.Code; {
+	case code == pg.ForeignKeyViolation && ours && values != nil:
+		explained = c.missingReference(sent)
+	case code == pg.ForeignKeyViolation, code == pg.RestrictViolation:
+		explained = modelbase.Errorf(modelbase.CodeConflict, "records in %q still refer to this one", sent.TableName)
+	case code == pg.UniqueViolation && ours:
+		explained = c.duplicate(sent.ConstraintName)
+	case code == pg.ExclusionViolation && ours:
+		explained = modelbase.Errorf(modelbase.CodeConflict, "the record clashes with another under the rule %q", sent.ConstraintName)
+	case code == pg.NotNullViolation && ours:
+		explained = invalid(sent.ColumnName, modelbase.FieldError{Code: "required", Reason: "is required"})
+	case code == pg.CheckViolation && ours:
+		explained = modelbase.Errorf(modelbase.CodeValidation, "the record breaks the rule %q", sent.ConstraintName)
+	case code == pg.ProgramLimit && values != nil:
+		explained = c.tooLong(values)
+	case strings.HasPrefix(code, pg.ClassDataException) && values != nil:
+		explained = c.unreadable(values)
+	default:
+		return pg.Classify(err)
+	}
+	explained.Cause = err
+	return explained
+}
+
+func invalid(field string, problem modelbase.FieldError) *modelbase.Error {
+	return &modelbase.Error{Code: modelbase.CodeValidation, Message: "validation failed", Fields: modelbase.FieldErrors{field: {problem}}}
+}
+
+// missingReference is for a target that went between the guard and the commit.
+func (c *call) missingReference(sent *pgconn.PgError) *modelbase.Error {
+	for _, column := range c.References {
+		if column.Ref.Constraint == sent.ConstraintName {
+			return invalid(column.Name, plan.MissingReference)
+		}
+	}
+	return modelbase.Errorf(modelbase.CodeValidation, "the record %s", plan.MissingReference.Reason)
+}
+
+func (c *call) duplicate(constraint string) *modelbase.Error {
+	var columns []string
+	if i := slices.IndexFunc(c.Indexes, func(x modelbase.Index) bool { return x.Name == constraint }); i >= 0 {
+		columns = c.Indexes[i].Columns
+	} else if constraint == names.PrimaryKey(c.Model.Table) {
+		columns = []string{c.Key.Name}
+	}
+	if len(columns) == 0 {
+		return modelbase.Errorf(modelbase.CodeConflict, "another record has the same values under the rule %q", constraint)
+	}
+	conflict := modelbase.Errorf(modelbase.CodeConflict, "another record has the same %s", strings.Join(columns, " and "))
+	conflict.Fields = modelbase.FieldErrors{}
+	for _, column := range columns {
+		conflict.Fields[column] = []modelbase.FieldError{{Code: "duplicate", Reason: "is taken"}}
+	}
+	return conflict
+}
+
+// tooLong blames the longest indexed value, since PostgreSQL may name none.
+func (c *call) tooLong(values *plan.Write) *modelbase.Error {
+	var longest plan.Value
+	for _, value := range values.Values {
+		indexed := value.Column == c.Key ||
+			slices.ContainsFunc(c.Indexes, func(x modelbase.Index) bool { return slices.Contains(x.Columns, value.Name) })
+		if indexed && len(value.Text) > len(longest.Text) {
+			longest = value
+		}
+	}
+	if longest.Column == nil {
+		return modelbase.Errorf(modelbase.CodeValidation, "the record is too large to store")
+	}
+	return invalid(longest.Name, modelbase.FieldError{Code: "too_long", Reason: "is too long for its index, which holds about 2,700 bytes"})
+}
+
+// unreadable is for a value that only PostgreSQL can check, as of a type that
+// the kernel does not know. It names the field where just one can be at fault.
+func (c *call) unreadable(values *plan.Write) *modelbase.Error {
+	suspects := slices.DeleteFunc(slices.Clone(values.Values), func(v plan.Value) bool { return v.Null || v.Type.Checked() })
+	if len(suspects) == 1 {
+		return invalid(suspects[0].Name, modelbase.FieldError{Code: "invalid_type", Reason: "must be a valid " + suspects[0].Type.SQL})
+	}
+	return modelbase.Errorf(modelbase.CodeValidation, "a value does not suit the type of its column")
+}

@@ -1,0 +1,185 @@
+package dynamic
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"gorm.io/gorm"
+
+	"github.com/metacore/metacore/internal/hostmodel"
+	"github.com/metacore/metacore/internal/pg"
+	"github.com/metacore/metacore/internal/plan"
+	"github.com/metacore/metacore/modelbase"
+)
+
+// writer carries out a write: in one round trip while tx is nil, or else inside
+// the transaction that hooks and GORM callbacks need.
+type writer struct {
+	*call
+	tx *gorm.DB
+}
+
+// scope is the owner's for reference data, which the request role only reads.
+func (c *call) scope() pg.Scope {
+	if c.Tenant == nil {
+		return pg.Owner(c.org)
+	}
+	return pg.Tenant(c.org)
+}
+
+func (w writer) exec(ctx context.Context, statement pg.Statement) error {
+	if w.tx != nil {
+		return pg.RunIn(ctx, w.tx, statement)
+	}
+	return w.service.cfg.DB.Run(ctx, w.scope(), statement)
+}
+
+func (w writer) record(ctx context.Context, dst []byte, statement pg.Statement) ([]byte, error) {
+	return w.one(dst, statement, func(statement pg.Statement) error { return w.exec(ctx, statement) })
+}
+
+// create appends the new record.
+func (c *call) create(ctx context.Context, dst []byte, body plan.Body) ([]byte, error) {
+	return c.write(ctx, dst, mutation{
+		hooks: c.hooksFor(func(h *Hooks) (Hook, Hook) { return h.BeforeCreate, h.AfterCreate }),
+		bind:  c.BindCreate, body: body,
+		apply: writer.insert,
+	})
+}
+
+// update appends the changed record.
+func (c *call) update(ctx context.Context, dst []byte, key string, body plan.Body) ([]byte, error) {
+	return c.write(ctx, dst, mutation{
+		hooks: c.hooksFor(func(h *Hooks) (Hook, Hook) { return h.BeforeUpdate, h.AfterUpdate }),
+		key:   &key, bind: c.BindUpdate, body: body,
+		apply: func(w writer, ctx context.Context, dst []byte, values *plan.Write) ([]byte, error) {
+			return w.change(ctx, dst, key, values)
+		},
+	})
+}
+
+func (c *call) delete(ctx context.Context, key string) error {
+	_, err := c.write(ctx, nil, mutation{
+		hooks: c.hooksFor(func(h *Hooks) (Hook, Hook) { return h.BeforeDelete, h.AfterDelete }),
+		key:   &key,
+		apply: func(w writer, ctx context.Context, _ []byte, _ *plan.Write) ([]byte, error) {
+			return nil, w.remove(ctx, key)
+		},
+	})
+	return err
+}
+
+// mutation is what differs between a create, an update and a delete.
+type mutation struct {
+	hooks hookChain
+	// key is nil for a create, and bind for a delete.
+	key   *string
+	bind  func(plan.Body) *plan.Write
+	body  plan.Body
+	apply func(w writer, ctx context.Context, dst []byte, values *plan.Write) ([]byte, error)
+}
+
+func (c *call) write(ctx context.Context, dst []byte, m mutation) ([]byte, error) {
+	var values *plan.Write
+	if m.bind != nil {
+		// A hook may still supply a missing value, but never sees a malformed one.
+		if values = m.bind(m.body); values.Malformed {
+			return dst, writer{call: c}.refuse(ctx, m.key, values)
+		}
+	}
+	if m.hooks.empty() && c.Factory == nil {
+		return m.apply(writer{call: c}, ctx, dst, values)
+	}
+	err := c.service.cfg.DB.Transaction(modelbase.WithOrganization(ctx, c.org), c.scope(), func(ctx context.Context, tx *gorm.DB) (err error) {
+		dst, err = writer{c, tx}.withHooks(ctx, dst, m, values)
+		return err
+	})
+	return dst, err
+}
+
+func (w writer) insert(ctx context.Context, dst []byte, values *plan.Write) ([]byte, error) {
+	if w.Factory != nil && !values.Malformed {
+		// The struct's callbacks get their turn to supply what is missing.
+		if _, err := w.check(ctx, nil, values); err != nil || values.Malformed {
+			return dst, cmp.Or(err, values.Problems.Err())
+		}
+		key, err := hostmodel.Create(ctx, w.tx, &w.Source, values)
+		if err != nil {
+			return dst, w.explain(err, values)
+		}
+		return w.record(ctx, dst, w.Get(key))
+	}
+	return w.planned(ctx, dst, nil, values, w.Insert)
+}
+
+func (w writer) change(ctx context.Context, dst []byte, key string, values *plan.Write) ([]byte, error) {
+	if w.Factory == nil {
+		return w.planned(ctx, dst, &key, values, func(values *plan.Write) pg.Statement { return w.Update(key, values) })
+	}
+	if _, err := w.check(ctx, &key, values); err != nil || values.Problems != nil {
+		return dst, cmp.Or(err, values.Problems.Err())
+	}
+	if err := hostmodel.Update(ctx, w.tx, &w.Source, key, values); err != nil {
+		return dst, w.explain(err, values)
+	}
+	return w.record(ctx, dst, w.Get(key))
+}
+
+// planned runs the statement of an insert or an update. Only when that returns
+// no row does it take a second trip, to learn why.
+func (w writer) planned(ctx context.Context, dst []byte, key *string, values *plan.Write, statement func(*plan.Write) pg.Statement) ([]byte, error) {
+	if values.Problems != nil {
+		return dst, w.refuse(ctx, key, values)
+	}
+	dst, err := w.record(ctx, dst, statement(values))
+	if errors.Is(err, modelbase.ErrNotFound) {
+		return dst, w.refuse(ctx, key, values)
+	}
+	return dst, w.explain(err, values)
+}
+
+func (w writer) remove(ctx context.Context, key string) error {
+	if w.Factory != nil {
+		return w.explain(hostmodel.Delete(w.tx, &w.Source, key), nil)
+	}
+	found := false
+	statement := w.Delete(key)
+	statement.Read = func(pg.Row) error {
+		found = true
+		return nil
+	}
+	if err := w.exec(ctx, statement); err != nil || found {
+		return w.explain(err, nil)
+	}
+	return w.notFound()
+}
+
+// check adds the write's failed guards to its problems. It reports whether it
+// met any guard, on a record that exists.
+func (w writer) check(ctx context.Context, key *string, values *plan.Write) (found bool, err error) {
+	statement, guarded := w.Check(key, values, &found)
+	switch {
+	case !guarded:
+	case w.Addon == modelbase.HostAddon:
+		// A host's table may refer to one that the request role cannot read.
+		err = w.service.cfg.DB.Run(ctx, pg.Owner(w.org), statement)
+	default:
+		err = w.exec(ctx, statement)
+	}
+	return found, err
+}
+
+// refuse returns everything that is wrong with a write, at once.
+func (w writer) refuse(ctx context.Context, key *string, values *plan.Write) error {
+	switch found, err := w.check(ctx, key, values); {
+	case err != nil:
+		return err
+	case values.Problems != nil:
+		return values.Problems.Err()
+	case found || key == nil:
+		return modelbase.Errorf(modelbase.CodeConflict, "a related record changed meanwhile; try again")
+	default:
+		return w.notFound()
+	}
+}

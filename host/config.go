@@ -1,0 +1,89 @@
+package host
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"gorm.io/gorm"
+
+	"github.com/metacore/metacore/auth"
+	"github.com/metacore/metacore/dynamic"
+	"github.com/metacore/metacore/modelbase"
+	"github.com/metacore/metacore/permission"
+)
+
+// AppConfig configures an App. It needs DB, and JWTSecret or Resolver.
+type AppConfig struct {
+	// DB is a pool on PostgreSQL 15 or later, as from OpenDB. It stays the host's
+	// to close.
+	DB *gorm.DB
+	// DirectURL is where to LISTEN for other replicas' changes, if DB goes through
+	// a transaction pooler. Default: where DB connects.
+	DirectURL string
+	// PollInterval bounds how long a lost notification goes unnoticed. Default 500 ms.
+	PollInterval time.Duration
+
+	// JWTSecret verifies HS256 tokens. It has 32 bytes or more.
+	JWTSecret []byte
+	// Resolver finds the caller in the host's own way, before any token is tried.
+	Resolver auth.Resolver
+	// SecretKey derives installations' secrets, and can never change for a
+	// database. It has 32 bytes or more. Default: JWTSecret.
+	SecretKey []byte
+
+	// PermissionStore defaults to a permission.GormStore on DB.
+	PermissionStore permission.PermissionStore
+	// SuperRoles pass every check in their tenant. Nil means
+	// permission.DefaultSuperRoles.
+	SuperRoles []permission.Role
+	// PermissionCacheTTL is permission.Config's CacheTTL.
+	PermissionCacheTTL time.Duration
+	// DisablePermissions lets every authenticated user do everything in their own
+	// tenant. Publishing addons stays the operator's.
+	DisablePermissions bool
+
+	// MetadataCacheTTL defaults to 5 minutes. A negative one keeps nothing.
+	MetadataCacheTTL time.Duration
+	// The resolvers replace what manifests imply for /options and /search.
+	OptionsConfigResolver dynamic.OptionsConfigResolver
+	SearchConfigResolver  dynamic.SearchConfigResolver
+
+	Limits modelbase.Limits
+	// Logger defaults to slog.Default. Requests are logged at Debug, and those
+	// that fail on the server's side at Error.
+	Logger *slog.Logger
+}
+
+func (cfg AppConfig) withDefaults() (AppConfig, error) {
+	if len(cfg.SecretKey) == 0 {
+		cfg.SecretKey = cfg.JWTSecret
+	}
+	switch {
+	case cfg.DB == nil:
+		return cfg, errors.New("AppConfig.DB is nil")
+	case len(cfg.JWTSecret) == 0 && cfg.Resolver == nil:
+		return cfg, errors.New("AppConfig needs JWTSecret or Resolver")
+	case len(cfg.JWTSecret) > 0 && len(cfg.JWTSecret) < auth.MinSecretBytes:
+		return cfg, tooShort("AppConfig.JWTSecret", cfg.JWTSecret)
+	case len(cfg.SecretKey) < auth.MinSecretBytes:
+		return cfg, tooShort("AppConfig.SecretKey", cfg.SecretKey)
+	case cfg.PollInterval < 0:
+		return cfg, errors.New("AppConfig.PollInterval is negative")
+	case cfg.DisablePermissions && cfg.PermissionStore != nil:
+		return cfg, errors.New("AppConfig has both DisablePermissions and a PermissionStore")
+	}
+	if err := cfg.Limits.Validate(); err != nil {
+		return cfg, fmt.Errorf("AppConfig.Limits: %w", err)
+	}
+	cfg.Limits = cfg.Limits.WithDefaults()
+	cfg.PollInterval = cmp.Or(cfg.PollInterval, 500*time.Millisecond)
+	cfg.Logger = cmp.Or(cfg.Logger, slog.Default())
+	return cfg, nil
+}
+
+func tooShort(name string, secret []byte) error {
+	return fmt.Errorf("%s has %d bytes, and needs %d or more", name, len(secret), auth.MinSecretBytes)
+}

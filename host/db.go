@@ -1,0 +1,32 @@
+package host
+
+import (
+	"cmp"
+	"errors"
+	"runtime"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/stdlib"
+	"gorm.io/driver/postgres"
+	"gorm.io/gorm"
+	"gorm.io/gorm/logger"
+)
+
+// OpenDB returns a pool of four connections for each processor, and of 16 to 40
+// in all. It connects on first use, and GORM's own log is off, since
+// that prints users' values.
+func OpenDB(databaseURL string) (*gorm.DB, error) {
+	config, err := pgx.ParseConfig(databaseURL)
+	if err != nil {
+		// pgx's error may quote the password.
+		return nil, errors.New("the database URL is malformed; it looks like postgres://user:password@host:5432/database")
+	}
+	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, 10*time.Second)
+	pool := stdlib.OpenDB(*config)
+	size := min(max(16, 4*runtime.GOMAXPROCS(0)), 40)
+	pool.SetMaxOpenConns(size)
+	pool.SetMaxIdleConns(size)
+	pool.SetConnMaxIdleTime(10 * time.Minute)
+	return gorm.Open(postgres.New(postgres.Config{Conn: pool}), &gorm.Config{Logger: logger.Discard, DisableAutomaticPing: true})
+}

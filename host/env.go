@@ -1,0 +1,71 @@
+package host
+
+import (
+	"cmp"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+
+	"gorm.io/gorm"
+
+	"github.com/metacore/metacore/auth"
+	"github.com/metacore/metacore/internal/secretfile"
+)
+
+// Env is the configuration that the environment gives. An empty variable counts
+// as unset.
+type Env struct {
+	// Addr is METACORE_ADDR. Default 127.0.0.1:8080.
+	Addr string
+	// DatabaseURL is DATABASE_URL. Without it, see localpg.Ensure.
+	DatabaseURL string
+	// DirectURL is METACORE_DIRECT_URL.
+	DirectURL string
+	// DataDir is METACORE_DATA_DIR. Default .metacore.
+	DataDir string
+	// JWTSecret is METACORE_JWT_SECRET. Default: one made at first use and kept in DataDir.
+	JWTSecret []byte
+	// SecretKey is METACORE_SECRET_KEY.
+	SecretKey []byte
+	// LogLevel is METACORE_LOG_LEVEL: debug, info, warn or error. Default info.
+	LogLevel slog.Level
+}
+
+// LoadEnv reads the environment.
+func LoadEnv() (Env, error) {
+	env := Env{
+		Addr:        cmp.Or(os.Getenv("METACORE_ADDR"), "127.0.0.1:8080"),
+		DatabaseURL: os.Getenv("DATABASE_URL"),
+		DirectURL:   os.Getenv("METACORE_DIRECT_URL"),
+		DataDir:     cmp.Or(os.Getenv("METACORE_DATA_DIR"), ".metacore"),
+		JWTSecret:   []byte(os.Getenv("METACORE_JWT_SECRET")),
+		SecretKey:   []byte(os.Getenv("METACORE_SECRET_KEY")),
+	}
+	if level := os.Getenv("METACORE_LOG_LEVEL"); level != "" && env.LogLevel.UnmarshalText([]byte(level)) != nil {
+		return env, fmt.Errorf("METACORE_LOG_LEVEL is %q, and must be debug, info, warn or error", level)
+	}
+	source := "METACORE_JWT_SECRET"
+	if len(env.JWTSecret) == 0 {
+		source = filepath.Join(env.DataDir, "jwt_secret")
+		var err error
+		if env.JWTSecret, err = secretfile.Load(source); err != nil {
+			return env, fmt.Errorf("keep a JWT secret in METACORE_DATA_DIR: %w", err)
+		}
+	}
+	if len(env.JWTSecret) < auth.MinSecretBytes {
+		return env, tooShort(source, env.JWTSecret)
+	}
+	if len(env.SecretKey) > 0 && len(env.SecretKey) < auth.MinSecretBytes {
+		return env, tooShort("METACORE_SECRET_KEY", env.SecretKey)
+	}
+	return env, nil
+}
+
+// AppConfig returns the configuration of an App on db that logs to standard error.
+func (e Env) AppConfig(db *gorm.DB) AppConfig {
+	return AppConfig{
+		DB: db, DirectURL: e.DirectURL, JWTSecret: e.JWTSecret, SecretKey: e.SecretKey,
+		Logger: slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: e.LogLevel})),
+	}
+}

@@ -1,0 +1,185 @@
+// Package metadata describes a tenant's models to a UI: a table and a modal form
+// for each. It starts from the author's hints, derives the rest from the
+// columns, and lets the host transform the result. It reads no rows.
+package metadata
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/base64"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/metacore/metacore/internal/cache"
+	"github.com/metacore/metacore/internal/jsonx"
+	"github.com/metacore/metacore/internal/registry"
+	"github.com/metacore/metacore/modelbase"
+)
+
+// TableTransformer changes a model's table metadata for one user. It gets a copy
+// of its own, and its result is cached for that user in that tenant alone. It
+// changes what a UI draws, not what the API returns.
+type TableTransformer func(ctx context.Context, user modelbase.AuthUser, model string, table *modelbase.TableMetadata) error
+
+// ModalTransformer is TableTransformer for the form.
+type ModalTransformer func(ctx context.Context, user modelbase.AuthUser, model string, modal *modelbase.ModalMetadata) error
+
+// Config wires a Service. host.NewApp fills it in.
+type Config struct {
+	Registry *registry.Registry
+	// CacheTTL defaults to 5 minutes. A negative one keeps nothing.
+	CacheTTL time.Duration
+}
+
+// Service is safe for concurrent use.
+type Service struct {
+	registry *registry.Registry
+	cache    *cache.Cache[key, document]
+	// stamps is by short name.
+	stamps cache.Stamps[string]
+
+	tables shape[modelbase.TableMetadata]
+	modals shape[modelbase.ModalMetadata]
+}
+
+// shape is one of the two kinds of metadata.
+type shape[T any] struct {
+	name  string
+	hints func(*modelbase.Model) *T
+	// complete fills in what the hints left out.
+	complete func(registry.View, *modelbase.Model, *T)
+
+	mu           sync.RWMutex
+	transformers []func(context.Context, modelbase.AuthUser, string, *T) error
+}
+
+type key struct {
+	shape, model string
+	// view includes the tenant.
+	view  registry.Version
+	stamp uint64
+	// user and roles are set only where a transformer could tell users apart.
+	user  uuid.UUID
+	roles string
+}
+
+// document is encoded metadata. Being bytes, it cannot be changed by a reader.
+type document struct {
+	json []byte
+	tag  string
+}
+
+func newDocument(encoded []byte) document {
+	digest := sha256.Sum256(encoded)
+	return document{encoded, base64.RawURLEncoding.EncodeToString(digest[:15])}
+}
+
+const maxCachedBytes = 16 << 20
+
+// New returns a Service. Hosts get theirs from host.App.
+func New(cfg Config) *Service {
+	s := &Service{
+		registry: cfg.Registry,
+		cache:    cache.New[key](maxCachedBytes, cmp.Or(cfg.CacheTTL, 5*time.Minute), func(d document) int { return 256 + len(d.json) }),
+	}
+	s.tables.name, s.tables.complete = "table", completeTable
+	s.tables.hints = func(m *modelbase.Model) *modelbase.TableMetadata { return m.TableHints }
+	s.modals.name, s.modals.complete = "modal", completeModal
+	s.modals.hints = func(m *modelbase.Model) *modelbase.ModalMetadata { return m.ModalHints }
+	return s
+}
+
+// AddTableTransformer adds a transformer after any others.
+func (s *Service) AddTableTransformer(transform TableTransformer) {
+	s.tables.add(transform)
+	s.InvalidateAll()
+}
+
+// AddModalTransformer adds a transformer after any others.
+func (s *Service) AddModalTransformer(transform ModalTransformer) {
+	s.modals.add(transform)
+	s.InvalidateAll()
+}
+
+// InvalidateModel drops a model's cached metadata in this process, for every
+// tenant. Call it when something that a transformer reads has changed.
+func (s *Service) InvalidateModel(model string) {
+	s.stamps.Raise(model[strings.LastIndexByte(model, '.')+1:])
+}
+
+// InvalidateAll is InvalidateModel for every model.
+func (s *Service) InvalidateAll() { s.stamps.Raise("") }
+
+// Table returns a model's table metadata as the user gets it, or
+// modelbase.ErrNotFound. The result is the caller's to change.
+func (s *Service) Table(ctx context.Context, model string, user modelbase.AuthUser) (*modelbase.TableMetadata, error) {
+	return decoded[modelbase.TableMetadata](s.tables.named(ctx, s, model, user))
+}
+
+// Modal is Table for the form.
+func (s *Service) Modal(ctx context.Context, model string, user modelbase.AuthUser) (*modelbase.ModalMetadata, error) {
+	return decoded[modelbase.ModalMetadata](s.modals.named(ctx, s, model, user))
+}
+
+func decoded[T any](doc document, err error) (*T, error) {
+	if err != nil {
+		return nil, err
+	}
+	value := new(T)
+	jsonx.Decode(doc.json, value) // a T made the document
+	return value, nil
+}
+
+func (k *shape[T]) add(transform func(context.Context, modelbase.AuthUser, string, *T) error) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	if transform != nil {
+		k.transformers = append(slices.Clip(k.transformers), transform)
+	}
+}
+
+func (k *shape[T]) named(ctx context.Context, s *Service, model string, user modelbase.AuthUser) (document, error) {
+	org, err := modelbase.TenantOf(user)
+	if err != nil {
+		return document{}, err
+	}
+	view, entry, err := s.registry.Lookup(ctx, org, model)
+	if err != nil {
+		return document{}, err
+	}
+	return k.document(ctx, s, view, entry, user)
+}
+
+func (k *shape[T]) document(ctx context.Context, s *Service, view registry.View, entry registry.Entry, user modelbase.AuthUser) (document, error) {
+	// The stamp is read first, so a transformer added meanwhile outdates this key.
+	at := key{shape: k.name, model: entry.Full, view: view.Version, stamp: s.stamps.Of(entry.Name)}
+	k.mu.RLock()
+	transformers := k.transformers
+	k.mu.RUnlock()
+	if len(transformers) > 0 {
+		at.user, at.roles = user.GetID(), fmt.Sprintf("%q", modelbase.RolesOf(user))
+	}
+	return s.cache.Load(ctx, at, func(ctx context.Context) (document, error) {
+		hints, err := json.Marshal(k.hints(entry.Model))
+		value, err := decoded[T](document{json: hints}, err) // a deep copy
+		if err != nil {
+			return document{}, err
+		}
+		k.complete(view, entry.Model, value)
+		ctx = modelbase.WithOrganization(ctx, user.GetOrganizationID())
+		for _, transform := range transformers {
+			if err := transform(ctx, user, entry.Served, value); err != nil {
+				return document{}, err
+			}
+		}
+		encoded, err := json.Marshal(value)
+		return newDocument(encoded), err
+	})
+}
