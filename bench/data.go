@@ -1,0 +1,94 @@
+package main
+
+import (
+	"context"
+	"crypto/rand"
+	_ "embed"
+	"errors"
+	"log/slog"
+	"time"
+
+	"github.com/google/uuid"
+	"gorm.io/gorm"
+
+	"github.com/metacore/metacore/auth"
+	"github.com/metacore/metacore/host"
+	"github.com/metacore/metacore/installer"
+	"github.com/metacore/metacore/manifest"
+)
+
+//go:embed manifest.json
+var manifestJSON []byte
+
+type tenant struct {
+	id, authorization string
+	tickets           []string
+}
+
+type dataset struct {
+	secret  string
+	tenants []tenant
+	version string
+}
+
+// The tenants' rows are interleaved on disk, as they would be after real use.
+const fillSQL = `INSERT INTO addon_bench.tickets (organization_id, subject, status, priority, body, due_at, created_at, updated_at)
+SELECT orgs[1 + n % cardinality(orgs)], 'Ticket ' || n || ': ' || md5(n::text),
+	(ARRAY['open', 'pending', 'resolved'])[1 + n % 3], 'normal', repeat('Lorem ipsum dolor sit amet. ', 4),
+	at + interval '7 days', at, at
+FROM generate_series(1, ?) n, LATERAL (SELECT now() - (? - n) * interval '1 second' AS at) t,
+	(SELECT array_agg(organization_id) AS orgs FROM metacore_installations) o`
+
+// load installs the addon for each tenant, grants the role "agent" what the
+// benchmark does, and fills the table.
+func load(ctx context.Context, databaseURL string, o options) (_ *dataset, err error) {
+	data := &dataset{secret: rand.Text() + rand.Text()}
+	app, db, err := openKernel(ctx, databaseURL, data.secret)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, app.Close()) }()
+	parsed, err := manifest.Parse(manifestJSON)
+	if err != nil {
+		return nil, err
+	}
+	if err := app.Grants.GrantRole(ctx, "agent", "tickets.read", "tickets.create"); err != nil {
+		return nil, err
+	}
+	for range o.tenants {
+		user := auth.User{ID: uuid.New(), OrganizationID: uuid.New(), Roles: []string{"agent"}}
+		_, _, installErr := app.Installer.InstallContext(ctx, user.OrganizationID, &installer.Bundle{Manifest: *parsed})
+		token, signErr := auth.Sign([]byte(data.secret), user, 24*time.Hour)
+		if err := errors.Join(installErr, signErr); err != nil {
+			return nil, err
+		}
+		data.tenants = append(data.tenants, tenant{id: user.OrganizationID.String(), authorization: "Bearer " + token})
+	}
+	db = db.WithContext(ctx)
+	err = errors.Join(
+		db.Exec(fillSQL, o.rows, o.rows).Error,
+		db.Exec("VACUUM ANALYZE").Error,
+		db.Exec("CHECKPOINT").Error,
+		db.Raw("SHOW server_version").Scan(&data.version).Error,
+	)
+	for i := range data.tenants {
+		t := &data.tenants[i]
+		err = errors.Join(err, db.Raw("SELECT id::text FROM addon_bench.tickets WHERE organization_id = ?", t.id).Scan(&t.tickets).Error)
+	}
+	return data, err
+}
+
+func openKernel(ctx context.Context, databaseURL, secret string) (*host.App, *gorm.DB, error) {
+	db, err := host.OpenDB(databaseURL)
+	if err != nil {
+		return nil, nil, err
+	}
+	pool, err := db.DB()
+	if err != nil {
+		return nil, nil, err
+	}
+	pool.SetMaxOpenConns(poolSize)
+	slog.SetLogLoggerLevel(slog.LevelWarn)
+	app, err := host.NewAppContext(ctx, host.AppConfig{DB: db, JWTSecret: []byte(secret)})
+	return app, db, err
+}

@@ -1,0 +1,117 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"regexp"
+	"strconv"
+	"sync/atomic"
+	"time"
+
+	"github.com/valyala/fasthttp"
+	"golang.org/x/sync/errgroup"
+)
+
+const (
+	ticketsPath  = "/api/dynamic/tickets"
+	tenantHeader = "X-Tenant"
+)
+
+// operation fills in a request for a tenant. Both servers get the same bytes.
+type operation struct {
+	name    string
+	status  int
+	prepare func(request *fasthttp.Request, t *tenant, random *rand.Rand)
+}
+
+// Create comes last, so that the reads see the table as it was loaded.
+var operations = []operation{
+	{"List 25 with total", fasthttp.StatusOK, func(request *fasthttp.Request, _ *tenant, _ *rand.Rand) {
+		request.SetRequestURI(ticketsPath + "?per_page=25")
+	}},
+	{"Get", fasthttp.StatusOK, func(request *fasthttp.Request, t *tenant, random *rand.Rand) {
+		request.SetRequestURI(ticketsPath + "/" + t.tickets[random.IntN(len(t.tickets))])
+	}},
+	{"Create", fasthttp.StatusCreated, func(request *fasthttp.Request, _ *tenant, random *rand.Rand) {
+		request.SetRequestURI(ticketsPath)
+		request.Header.SetMethod(fasthttp.MethodPost)
+		request.Header.SetContentType("application/json")
+		request.SetBodyString(`{"subject":"Printer ` + strconv.Itoa(random.Int()) + ` is on fire","priority":"high",` +
+			`"body":"It began after the last update, and the smoke is getting thicker.","due_at":"2030-01-02T03:04:05Z"}`)
+	}},
+}
+
+// client is one connection to one server.
+type client struct {
+	fasthttp.HostClient
+	random   *rand.Rand
+	request  fasthttp.Request
+	response fasthttp.Response
+}
+
+func newClient(s *server, round, number uint64) *client {
+	return &client{HostClient: fasthttp.HostClient{Addr: s.address, ReadBufferSize: 32 << 10, ReadTimeout: time.Minute}, random: rand.New(rand.NewPCG(round, number))}
+}
+
+func (c *client) call(data *dataset, op operation) error {
+	t := &data.tenants[c.random.IntN(len(data.tenants))]
+	c.request.Reset()
+	op.prepare(&c.request, t, c.random)
+	c.request.SetHost(c.Addr)
+	c.request.Header.Set(fasthttp.HeaderAuthorization, t.authorization)
+	c.request.Header.Set(tenantHeader, t.id)
+	if err := c.Do(&c.request, &c.response); err != nil {
+		return err
+	}
+	if c.response.StatusCode() != op.status {
+		return fmt.Errorf("status %d: %s", c.response.StatusCode(), c.response.Body())
+	}
+	return nil
+}
+
+// measure returns requests a second. Any wrong status fails the run.
+func measure(ctx context.Context, o options, data *dataset, op operation, s *server, round uint64) (float64, error) {
+	var done atomic.Int64
+	group, ctx := errgroup.WithContext(ctx)
+	start := time.Now()
+	for number := range uint64(o.clients) {
+		group.Go(func() error {
+			c := newClient(s, round, number)
+			defer c.CloseIdleConnections()
+			for ctx.Err() == nil && time.Since(start) < o.round {
+				if err := c.call(data, op); err != nil {
+					return fmt.Errorf("%s: %w", s.name, err)
+				}
+				done.Add(1)
+			}
+			return ctx.Err()
+		})
+	}
+	err := group.Wait()
+	return float64(done.Load()) / time.Since(start).Seconds(), err
+}
+
+// generated matches what differs between any two created rows.
+var generated = regexp.MustCompile(`"(id|created_at|updated_at)":"[^"]+"`)
+
+// checkSameAnswers makes sure that the two servers do the same work.
+func checkSameAnswers(data *dataset, floor, kernel *server) error {
+	for _, op := range operations {
+		var answers [2]string
+		for i, s := range []*server{floor, kernel} {
+			c := newClient(s, 0, 0)
+			if err := c.call(data, op); err != nil {
+				return fmt.Errorf("%s on the %s: %w", op.name, s.name, err)
+			}
+			c.CloseIdleConnections()
+			if answers[i] = string(c.response.Body()); op.status == fasthttp.StatusCreated {
+				answers[i] = generated.ReplaceAllString(answers[i], "$1")
+			}
+		}
+		if answers[0] != answers[1] {
+			return fmt.Errorf("%s differs:\nfloor:  %s\nkernel: %s", op.name, answers[0], answers[1])
+		}
+	}
+	return nil
+}

@@ -1,0 +1,117 @@
+// Command bench compares the kernel's throughput with a hand-written handler's,
+// on one table in one PostgreSQL, in alternating rounds.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"log"
+	"os"
+	"os/signal"
+	"runtime"
+	"slices"
+	"syscall"
+	"time"
+
+	"github.com/metacore/metacore/localpg"
+)
+
+type options struct {
+	rows, tenants, rounds, clients int
+	round                          time.Duration
+	synchronousCommit              bool
+}
+
+func main() {
+	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	if name := os.Getenv(serverVariable); name != "" {
+		if err := runServer(ctx, name); err != nil {
+			log.Fatal(err)
+		}
+		return
+	}
+	var o options
+	flag.IntVar(&o.rows, "rows", 100_000, "rows to load")
+	flag.IntVar(&o.tenants, "tenants", 100, "tenants to spread them over")
+	flag.IntVar(&o.rounds, "rounds", 9, "rounds for each server and operation")
+	flag.DurationVar(&o.round, "round", 2*time.Second, "length of a round")
+	flag.IntVar(&o.clients, "clients", 16, "connections that send requests")
+	flag.BoolVar(&o.synchronousCommit, "synchronous-commit", true, "wait for the disk at each commit")
+	flag.Parse()
+	if min(o.tenants, o.rounds, o.clients) < 1 || o.rows < o.tenants || o.round <= 0 {
+		log.Fatal("the numbers must be positive, with at least a row for each tenant")
+	}
+	if err := run(ctx, o, os.Stdout); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func run(ctx context.Context, o options, out io.Writer) (err error) {
+	database, err := localpg.Start(ctx, localpg.Config{Settings: map[string]string{
+		"shared_buffers": "512MB", "max_wal_size": "8GB", "synchronous_commit": fmt.Sprint(o.synchronousCommit),
+	}})
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, database.Stop()) }()
+	data, err := load(ctx, database.URL, o)
+	if err != nil {
+		return err
+	}
+	floor, err := startServer(ctx, "floor", database.URL, data.secret)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, floor.stop()) }()
+	kernel, err := startServer(ctx, "kernel", database.URL, data.secret)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, kernel.stop()) }()
+	if err := checkSameAnswers(data, floor, kernel); err != nil {
+		return err
+	}
+
+	report := fmt.Sprintf("%d rows, %d tenants, %d clients, %d rounds of %s, synchronous_commit %t\nPostgreSQL %s, %s, %d processors\n\n",
+		o.rows, o.tenants, o.clients, o.rounds, o.round, o.synchronousCommit, data.version, runtime.Version(), runtime.NumCPU())
+	report += "| Operation | Floor, requests/s | Kernel, requests/s | Ratio | Lowest and highest ratio |\n|---|--:|--:|--:|--:|\n"
+	for _, op := range operations {
+		line, err := compare(ctx, o, data, op, floor, kernel)
+		if err != nil {
+			return fmt.Errorf("%s: %w", op.name, err)
+		}
+		report += line
+	}
+	_, err = io.WriteString(out, report)
+	return err
+}
+
+// compare pairs the servers' rounds, swapping who goes first, so that drift in
+// the machine or the table weighs on both alike. The first pair only warms up.
+func compare(ctx context.Context, o options, data *dataset, op operation, floor, kernel *server) (string, error) {
+	var floors, kernels, ratios []float64
+	order := []*server{floor, kernel}
+	for round := range o.rounds + 1 {
+		rate := map[*server]float64{}
+		for _, s := range order {
+			var err error
+			if rate[s], err = measure(ctx, o, data, op, s, uint64(round)); err != nil {
+				return "", err
+			}
+		}
+		slices.Reverse(order)
+		if round > 0 {
+			floors, kernels, ratios = append(floors, rate[floor]), append(kernels, rate[kernel]), append(ratios, rate[kernel]/rate[floor])
+		}
+	}
+	return fmt.Sprintf("| %s | %.0f | %.0f | %.2f | %.2f, %.2f |\n",
+		op.name, median(floors), median(kernels), median(ratios), slices.Min(ratios), slices.Max(ratios)), nil
+}
+
+func median(values []float64) float64 {
+	sorted := slices.Sorted(slices.Values(values))
+	return (sorted[len(sorted)/2] + sorted[(len(sorted)-1)/2]) / 2
+}
