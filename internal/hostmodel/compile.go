@@ -60,17 +60,17 @@ func (s *Struct) Compile(ctx context.Context, tx *gorm.DB, requestRole string) (
 }
 
 func compileColumn(field *schema.Field, table *ddl.Table) (*modelbase.Column, error) {
-	real := table.Column(field.DBName)
-	if real == nil {
+	stored := table.Column(field.DBName)
+	if stored == nil {
 		return nil, fmt.Errorf("the table %s.%s has no column %s for the field %s; migrate it first", table.Schema, table.Name, field.DBName, field.Name)
 	}
 	column := &modelbase.Column{
-		Name:       real.Name,
-		Label:      modelbase.Humanize(real.Name),
-		Type:       coltype.FromSQL(real.Type),
-		NotNull:    real.NotNull,
-		Default:    real.ParseDefault(),
-		ReadOnly:   real.Generated || !field.Creatable || field.AutoCreateTime > 0 || field.AutoUpdateTime > 0,
+		Name:       stored.Name,
+		Label:      modelbase.Humanize(stored.Name),
+		Type:       coltype.FromSQL(stored.Type),
+		NotNull:    stored.NotNull,
+		Default:    stored.ParseDefault(),
+		ReadOnly:   stored.Generated || !field.Creatable || field.AutoCreateTime > 0 || field.AutoUpdateTime > 0,
 		CreateOnly: !field.Updatable,
 	}
 	if column.Default.Kind == modelbase.DefaultNone && field.DefaultValueInterface != nil {

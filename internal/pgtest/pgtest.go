@@ -83,6 +83,16 @@ func New(t testing.TB, login Login, options ...string) Database {
 	return db
 }
 
+// With returns the database with one more parameter in its URL.
+func (d Database) With(name, value string) Database {
+	separator := "?"
+	if strings.Contains(d.URL, "?") {
+		separator = "&"
+	}
+	d.URL += separator + name + "=" + url.QueryEscape(value)
+	return d
+}
+
 // Open returns a pool that is closed after the test.
 func Open(t testing.TB, address string) *gorm.DB {
 	t.Helper()

@@ -47,7 +47,7 @@ func (s *sources) build() *catalog {
 	c := &catalog{build: s.builds, byName: map[string][]*listed{}, byTable: map[tableName]*listed{}}
 	c.addons = slices.SortedFunc(maps.Values(s.addons), func(a, b *Addon) int { return cmp.Compare(a.Manifest.Key, b.Manifest.Key) })
 	add := func(table *plan.Table) {
-		where := tableName{table.Schema, table.Model.Table}
+		where := tableName{table.Schema, table.Table}
 		if parsed := s.attached[where]; parsed != nil {
 			table = plan.NewTable(parsed.Attach(table.Model))
 		}

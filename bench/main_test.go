@@ -1,0 +1,30 @@
+package main
+
+import (
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/metacore/metacore/hosttest"
+)
+
+func TestMain(m *testing.M) {
+	if os.Getenv(serverVariable) != "" {
+		main()
+		return
+	}
+	os.Exit(m.Run())
+}
+
+// A run fails unless both servers give the same answers. No speed is asserted.
+func TestASmallRunReportsEveryOperation(t *testing.T) {
+	hosttest.New(t, hosttest.Config{}) // skips where there is no PostgreSQL
+	var report strings.Builder
+	require.NoError(t, run(t.Context(), options{rows: 90, tenants: 3, rounds: 1, clients: 2, round: 50 * time.Millisecond}, &report))
+	for _, op := range operations {
+		require.Contains(t, report.String(), "| "+op.name+" | ")
+	}
+}

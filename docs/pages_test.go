@@ -1,0 +1,63 @@
+// Package docs holds the manual, and the tests that keep its code true.
+package docs
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func read(t *testing.T, path string) string {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	require.NoError(t, err)
+	return strings.ReplaceAll(string(text), "\r\n", "\n")
+}
+
+// blocks returns a page's fenced code in one language.
+func blocks(t *testing.T, page, language string) (found []string) {
+	t.Helper()
+	for _, match := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(read(t, page), -1) {
+		found = append(found, match[1])
+	}
+	return found
+}
+
+func pages(t *testing.T) []string {
+	t.Helper()
+	found, err := filepath.Glob("*.md")
+	require.NoError(t, err)
+	require.NotEmpty(t, found)
+	return append(found, "../README.md", "../ARCHITECTURE.md")
+}
+
+// squeezed drops indentation and the tests' own error checks.
+func squeezed(code string) string {
+	return strings.Join(strings.Fields(strings.ReplaceAll(code, "require.NoError(t, err)", "")), " ")
+}
+
+func TestGoInTheDocsIsQuotedFromCodeThatRuns(t *testing.T) {
+	running := squeezed(read(t, "embedding_test.go") + read(t, "../examples/host/main.go"))
+	for _, page := range pages(t) {
+		for _, block := range blocks(t, page, "go") {
+			for passage := range strings.SplitSeq(block, "\n\n") {
+				if !strings.Contains(running, squeezed(passage)) {
+					t.Errorf("%s: no test or example has:\n%s", page, passage)
+				}
+			}
+		}
+	}
+}
+
+func TestLinksLeadSomewhere(t *testing.T) {
+	for _, page := range pages(t) {
+		for _, link := range regexp.MustCompile(`\]\(([^):#]+)[^)]*\)`).FindAllStringSubmatch(read(t, page), -1) {
+			_, err := os.Stat(filepath.Join(filepath.Dir(page), link[1]))
+			require.NoError(t, err, page)
+		}
+	}
+}
