@@ -91,7 +91,8 @@ func runHooks(ctx context.Context, hooks []Hook, change *Change) error {
 func (w writer) withHooks(ctx context.Context, dst []byte, m mutation, values *plan.Write) (_ []byte, err error) {
 	change := &Change{Model: w.entry.Full, User: w.user, Tx: w.tx}
 	if m.key != nil {
-		if change.Old, err = w.decode(w.record(ctx, nil, w.Lock(*m.key))); err != nil {
+		w.locked, err = w.record(ctx, nil, w.Lock(*m.key))
+		if change.Old, err = w.decode(w.locked, err); err != nil {
 			return dst, err
 		}
 	}

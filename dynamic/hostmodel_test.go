@@ -33,7 +33,7 @@ type customer struct {
 	Balance  float64
 	Nickname *string
 	Born     time.Time `gorm:"type:date"`
-	Tags     []string  `gorm:"type:jsonb;serializer:json"`
+	Tags     []string  `gorm:"serializer:json"`
 	Origin   string    `gorm:"<-:create"`
 	Saves    int       `gorm:"<-:false;default:0"`
 	Password string    `json:"-"`
@@ -79,9 +79,7 @@ func TestAHostsStructIsServedAndIsolated(t *testing.T) {
 
 		require.Equal(t, 2, count(t, d.DB, "customers"), "the host's own queries see what they saw")
 		require.NoError(t, asTenant(d.DB, orgA, func(tx *gorm.DB) error {
-			if count(t, tx, "pg_roles WHERE rolname = current_user AND rolname <> session_user") == 1 {
-				require.Equal(t, 1, count(t, tx, "customers"))
-			}
+			require.Equal(t, 1, count(t, tx, "customers"))
 			return nil
 		}))
 	})
@@ -239,6 +237,9 @@ func TestAFaultyModelIsRefusedWithItsCause(t *testing.T) {
 	require.ErrorContains(t, d.RegisterModel("x", nil), "factory is nil")
 	require.ErrorContains(t, d.RegisterModel("x", func() modelbase.ModelDefiner { return nil }), "pointer")
 	require.ErrorContains(t, d.RegisterModel("x", func() modelbase.ModelDefiner { return customer{} }), "pointer")
+	shared := &customer{}
+	require.ErrorContains(t, d.RegisterModel("x", func() modelbase.ModelDefiner { return shared }), "the same struct")
+	require.ErrorContains(t, d.RegisterModel("x", factory[struct{ *customer }]), "embed it by value")
 	require.ErrorContains(t, d.RegisterModel("x", factory[currency]), "no tenant column")
 	require.ErrorContains(t, d.RegisterModel("x", factory[checked]), "check constraint")
 }

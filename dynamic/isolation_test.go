@@ -90,8 +90,11 @@ func TestOnlyTheOwnerCanAskForAllTenants(t *testing.T) {
 			require.NoError(t, dynamic.SetRequestOrg(tx, orgB))
 			require.Equal(t, 1, count(t, tx, "addon_desk.tickets"))
 
+			require.ErrorContains(t, dynamic.SetAllOrgs(tx), "belongs to one tenant")
+			require.Equal(t, 1, count(t, tx, "addon_desk.tickets"))
+
 			if count(t, tx, "pg_roles WHERE rolname = current_user AND rolname <> session_user") == 1 {
-				require.ErrorContains(t, dynamic.SetAllOrgs(tx), "belongs to one tenant")
+				require.NoError(t, tx.Exec("SET LOCAL app.all_orgs = 'on'").Error)
 				require.Equal(t, 1, count(t, tx, "addon_desk.tickets"))
 			}
 			return nil

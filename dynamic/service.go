@@ -22,6 +22,7 @@ package dynamic
 import (
 	"context"
 	"errors"
+	"log/slog"
 	"sync"
 	"sync/atomic"
 
@@ -42,6 +43,7 @@ type Config struct {
 	Limits     modelbase.Limits
 	Options    OptionsConfigResolver
 	Search     SearchConfigResolver
+	Logger     *slog.Logger
 }
 
 // Service is safe for concurrent use.

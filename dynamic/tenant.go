@@ -92,8 +92,8 @@ func (s *Service) warm(ctx context.Context, user modelbase.AuthUser) (uuid.UUID,
 
 // GrantTable lets hooks and tenant transactions read and write a table of the
 // host's that is not a model. If the table has a tenant column, they reach only
-// their tenant's rows; what the host's other queries see stays the same. Call it
-// at every start.
+// their tenant's rows, except under a plain owner, who has no request role to
+// bind. What the host's other queries see stays the same. Call it at every start.
 func (s *Service) GrantTable(ctx context.Context, table string) error {
 	schema, name, qualified := strings.Cut(table, ".")
 	if !qualified {
@@ -104,7 +104,9 @@ func (s *Service) GrantTable(ctx context.Context, table string) error {
 		if err != nil {
 			return err
 		}
-		return ddl.Protect(ctx, tx, s.cfg.DB.RequestRole(), found.Schema, ddl.Protection{Table: found.Name, Tenant: found.Tenant(), RequestsOnly: true})
+		role := s.cfg.DB.RequestRole()
+		ddl.WarnIfUnscoped(ctx, s.cfg.Logger, role, found)
+		return ddl.Protect(ctx, tx, role, found.Schema, ddl.Protection{Table: found.Name, Tenant: found.Tenant(), Reach: ddl.RequestRole})
 	})
 	if err != nil {
 		return fmt.Errorf("GrantTable %q: %w", table, err)

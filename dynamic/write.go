@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"reflect"
+	"slices"
 
 	"gorm.io/gorm"
 
@@ -18,6 +20,8 @@ import (
 type writer struct {
 	*call
 	tx *gorm.DB
+	// locked is the record that the transaction is about to change, as JSON.
+	locked []byte
 }
 
 // scope is the owner's for reference data, which the request role only reads.
@@ -92,7 +96,7 @@ func (c *call) write(ctx context.Context, dst []byte, m mutation) ([]byte, error
 		return m.apply(writer{call: c}, ctx, dst, values)
 	}
 	err := c.service.cfg.DB.Transaction(modelbase.WithOrganization(ctx, c.org), c.scope(), func(ctx context.Context, tx *gorm.DB) (err error) {
-		dst, err = writer{c, tx}.withHooks(ctx, dst, m, values)
+		dst, err = writer{call: c, tx: tx}.withHooks(ctx, dst, m, values)
 		return err
 	})
 	return dst, err
@@ -120,7 +124,14 @@ func (w writer) change(ctx context.Context, dst []byte, key string, values *plan
 	if _, err := w.check(ctx, &key, values); err != nil || values.Problems != nil {
 		return dst, cmp.Or(err, values.Problems.Err())
 	}
-	if err := hostmodel.Update(ctx, w.tx, &w.Source, key, values); err != nil {
+	// A stored value that is sent back must not go through the callbacks again,
+	// which may hash or encrypt it.
+	stored, err := w.decode(w.locked, nil)
+	if err != nil {
+		return dst, err
+	}
+	changed := slices.DeleteFunc(slices.Clone(values.Values), func(v plan.Value) bool { return reflect.DeepEqual(v.Native(), stored[v.Name]) })
+	if err := hostmodel.Update(ctx, w.tx, &w.Source, key, changed); err != nil {
 		return dst, w.explain(err, values)
 	}
 	return w.record(ctx, dst, w.Get(key))

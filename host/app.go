@@ -109,7 +109,7 @@ func (a *App) buildServices(ctx context.Context) (err error) {
 	a.Metadata = metadata.New(metadata.Config{Registry: a.registry, CacheTTL: a.cfg.MetadataCacheTTL})
 	a.Dynamic = dynamic.New(dynamic.Config{
 		DB: a.db, Registry: a.registry, Permission: a.Permission, Limits: a.cfg.Limits,
-		Options: a.cfg.OptionsConfigResolver, Search: a.cfg.SearchConfigResolver,
+		Options: a.cfg.OptionsConfigResolver, Search: a.cfg.SearchConfigResolver, Logger: a.cfg.Logger,
 	})
 	a.Installer, err = installer.New(ctx, installer.Config{
 		DB: a.db, Registry: a.registry, Permission: a.Permission,

@@ -18,6 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"gorm.io/gorm"
 
+	"github.com/metacore/metacore/dynamic"
 	"github.com/metacore/metacore/hosttest"
 	"github.com/metacore/metacore/installer"
 	"github.com/metacore/metacore/internal/pgtest"
@@ -114,6 +115,32 @@ func TestLifecycleHooksRunBetweenTheTablesAndTheRow(t *testing.T) {
 			require.Equal(t, []any{"install", "enable"}, []any{rows[0]["name"], rows[1]["name"]})
 		})
 	}
+}
+
+func TestASlowInstallHoldsUpNoOtherTenant(t *testing.T) {
+	t.Parallel()
+	k := hosttest.New(t, hosttest.Config{})
+	k.Installer.RegisterLifecycle("crm", installer.Lifecycle{OnInstall: func(ctx context.Context, _ *gorm.DB, _ installer.Installation) error {
+		// The second grant has a transaction of its own, which would wait for this one.
+		return errors.Join(k.Grants.GrantRole(ctx, "agent", "x.y"), k.Grants.GrantRole(modelbase.WithOrganization(t.Context(), orgB), "agent", "x.y"))
+	}})
+	_, _, err := k.Installer.Install(orgA, bundle(t, crm))
+	require.NoError(t, err)
+}
+
+func TestAHostsTransactionCanInstallAndThenWrite(t *testing.T) {
+	t.Parallel()
+	k := hosttest.New(t, hosttest.Config{})
+	k.Install(crm)
+	owner := k.As(orgA, "owner")
+	owner.Get(contacts).Expect(http.StatusNotFound) // and so cached
+	require.NoError(t, k.DB.Transaction(func(tx *gorm.DB) error {
+		ctx := dynamic.WithTx(t.Context(), tx)
+		_, _, installErr := k.Installer.InstallPublished(ctx, orgA, "crm")
+		_, err := k.Dynamic.Create(ctx, "contacts", owner.User, nil)
+		return errors.Join(installErr, err)
+	}))
+	require.Len(t, owner.Get(contacts).Records(), 1)
 }
 
 func TestRacingInstallsMakeOneInstallation(t *testing.T) {

@@ -151,10 +151,10 @@ func TestUnknownKeysAreKeptAndNearMissesWarned(t *testing.T) {
 }
 
 func TestFilesReadAlikeHoweverTheyWereSaved(t *testing.T) {
-	text := strings.ReplaceAll(withColumns(`{"name":"c","type":"int"}`), ",", ",\r\n")
+	text := strings.ReplaceAll(withColumns(`{"name":"c","type":"text","size":200}`), ",", ",\r\n")
 	want, err := manifest.Parse([]byte(text))
 	require.NoError(t, err)
-	saved := []string{"\ufeff" + text}
+	saved := []string{"\ufeff" + text, strings.Replace(text, "200", "200.0", 1), strings.Replace(text, "200", `"200"`, 1)}
 	for _, order := range []unicode.Endianness{unicode.LittleEndian, unicode.BigEndian} {
 		for _, mark := range []unicode.BOMPolicy{unicode.UseBOM, unicode.IgnoreBOM} {
 			wide, err := unicode.UTF16(order, mark).NewEncoder().String(text)

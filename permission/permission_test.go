@@ -74,8 +74,10 @@ func TestSuperRoles(t *testing.T) {
 	held, err := newService(t, permission.Config{Store: holding()}).Capabilities(t.Context(), user(orgA, "owner"))
 	require.NoError(t, err)
 	require.Equal(t, []permission.Capability{permission.Wildcard}, held)
-	_, err = permission.New(permission.Config{})
-	require.ErrorContains(t, err, "store is nil")
+	for _, none := range []permission.PermissionStore{nil, (*permission.GormStore)(nil)} {
+		_, err = permission.New(permission.Config{Store: none})
+		require.ErrorContains(t, err, "store is nil")
+	}
 }
 
 type store interface {

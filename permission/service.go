@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 	"time"
@@ -63,7 +64,7 @@ const maxCachedGrants = 200_000
 
 // New returns a Service, or says what the configuration lacks.
 func New(cfg Config) (*Service, error) {
-	if cfg.Store == nil && !cfg.AllowAll {
+	if store := reflect.ValueOf(cfg.Store); cfg.Store == nil && !cfg.AllowAll || store.Kind() == reflect.Pointer && store.IsNil() {
 		return nil, errors.New("the permission store is nil")
 	}
 	if cfg.SuperRoles == nil {

@@ -29,28 +29,59 @@ type policy struct {
 }
 
 // A row passes if any permissive policy and every restrictive one allow it. The
-// restrictive ones are the wall, which an addon's own policy cannot widen.
-//
-// PostgreSQL folds equal conditions, so the request role is left with a single
-// comparison, and the owner with that or the all-tenants setting.
-func forcedPolicies(tenantColumn, owner, requestRole string) []policy {
-	own := ownRows(tenantColumn)
-	return append([]policy{
-		{policyPrefix + "own_rows", "", true, own},
-		{policyPrefix + "all_tenants", owner, true, allTenants},
-		{policyPrefix + "owner_wall", owner, false, "(" + own + " OR " + allTenants + ")"},
-	}, requestWall(tenantColumn, requestRole)...)
+// restrictive ones are the walls, which no other policy can widen.
+const (
+	requestWall = policyPrefix + "request_wall"
+	ownerWall   = policyPrefix + "owner_wall"
+	// scopedWall binds the owner only while a tenant is set.
+	scopedWall = policyPrefix + "scoped_wall"
+	// open keeps a host's table as open as it was without row-level security.
+	open = policyPrefix + "open"
+)
+
+func (have access) holds(name string) bool {
+	return slices.ContainsFunc(have.Policies, func(p policy) bool { return p.Name == name })
 }
 
-// openPolicy keeps a host's table as open to other roles as it was before the
-// kernel enabled row-level security on it.
-var openPolicy = policy{policyPrefix + "open", "", true, "true"}
+// wanted returns a table's policies, and whether they must bind its owner.
+func (have access) wanted(want Protection, requestRole string) (policies []policy, force bool) {
+	own := ownRows(want.Tenant)
+	if requestRole != "" {
+		policies = append(policies, policy{requestWall, requestRole, false, own})
+	}
+	if want.Reach == Forced || want.Reach == HostForced || have.holds(ownerWall) {
+		// PostgreSQL folds equal conditions, so the request role is left with one comparison.
+		if want.Reach == Forced || !have.OwnPolicies {
+			policies = append(policies, policy{policyPrefix + "own_rows", "", true, own})
+		}
+		return append(policies,
+			policy{policyPrefix + "all_tenants", have.Owner, true, allTenants},
+			policy{ownerWall, have.Owner, false, "(" + own + " OR " + allTenants + ")"},
+		), true
+	}
+	if force = requestRole == "" && want.Reach == TenantTransactions; force {
+		policies = append(policies, policy{scopedWall, have.Owner, false, "(" + own + " OR (" + currentTenant + " IS NULL))"})
+	}
+	// Where the host has row-level security of its own, that decides who else sees what.
+	if !have.OwnPolicies && (!have.Enabled && len(policies) > 0 || have.holds(open)) {
+		policies = append(policies, policy{open, "", true, "true"})
+	}
+	return policies, force
+}
 
-func requestWall(tenantColumn, requestRole string) []policy {
-	if requestRole == "" {
+func (have access) policyRepairs(table string, want Protection, requestRole string) []string {
+	if want.Tenant == "" {
 		return nil
 	}
-	return []policy{{policyPrefix + "request_wall", requestRole, false, ownRows(tenantColumn)}}
+	policies, force := have.wanted(want, requestRole)
+	statements := policyStatements(table, have.Policies, policies)
+	if !have.Enabled && len(policies) > 0 {
+		statements = append(statements, "ALTER TABLE "+table+" ENABLE ROW LEVEL SECURITY")
+	}
+	if force && !have.Forced {
+		statements = append(statements, "ALTER TABLE "+table+" FORCE ROW LEVEL SECURITY")
+	}
+	return statements
 }
 
 // ownRows needs no quoting: a tenant column has one of a few fixed names.

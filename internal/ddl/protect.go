@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"encoding/json"
 	"fmt"
+	"log/slog"
 	"slices"
 	"strings"
 
@@ -22,9 +23,31 @@ type Protection struct {
 	Tenant string
 	// ReadOnly keeps the request role from writing.
 	ReadOnly bool
-	// RequestsOnly binds the request role alone, and leaves what other roles see
-	// as it is. It has no effect on a table that the kernel has already forced.
-	RequestsOnly bool
+	Reach    Reach
+}
+
+// Reach is whose queries a table's policy binds.
+type Reach int
+
+const (
+	// Forced binds every query. A table that has it keeps it.
+	Forced Reach = iota
+	// HostForced is Forced, but leaves it to the host's own permissive policies,
+	// if it has any, which of a tenant's rows can be seen.
+	HostForced
+	// RequestRole binds that role alone, and leaves what others see as it is.
+	RequestRole
+	// TenantTransactions is RequestRole. With no such role it binds the owner,
+	// whenever a tenant is set.
+	TenantTransactions
+)
+
+// WarnIfUnscoped logs that RequestRole will bind nobody on a table of tenants' rows.
+func WarnIfUnscoped(ctx context.Context, log *slog.Logger, requestRole string, table *Table) {
+	if requestRole == "" && table.Tenant() != "" {
+		log.WarnContext(ctx, "with no request role, your own SQL on this table sees every tenant's rows unless its policy is forced",
+			"table", table.Schema+"."+table.Name)
+	}
 }
 
 // ProtectionOf returns the full protection of a model's table.
@@ -47,6 +70,8 @@ type access struct {
 	// Sequences fill the table's columns, and are closed to the request role.
 	Sequences []string
 	Policies  []policy
+	// OwnPolicies means that someone else gave it a permissive policy for all roles.
+	OwnPolicies bool
 }
 
 // A policy that was altered to differ between reads and writes, or to cover one
@@ -61,6 +86,8 @@ const accessSQL = `SELECT json_build_object('Table', c.relname, 'Owner', pg_get_
 		JOIN pg_depend d ON d.classid = 'pg_attrdef'::regclass AND d.objid = a.oid AND d.refclassid = 'pg_class'::regclass
 		JOIN pg_class s ON s.oid = d.refobjid
 		WHERE a.adrelid = c.oid AND CASE WHEN s.relkind = 'S' THEN NOT has_sequence_privilege(r.oid, s.oid, 'USAGE') END),
+	'OwnPolicies', EXISTS (SELECT FROM pg_policy p WHERE p.polrelid = c.oid AND p.polpermissive AND p.polroles = '{0}'
+		AND NOT starts_with(p.polname, '` + policyPrefix + `')),
 	'Policies', (SELECT json_agg(json_build_object('Name', p.polname, 'Permissive', p.polpermissive,
 			'Role', (SELECT rolname FROM pg_roles WHERE oid = p.polroles[1]),
 			'Condition', CASE WHEN p.polcmd = '*' AND cardinality(p.polroles) = 1
@@ -101,32 +128,6 @@ func Protect(ctx context.Context, tx *gorm.DB, requestRole, schema string, prote
 		return fmt.Errorf("set up policies and grants in schema %s: %w", schema, err)
 	}
 	return nil
-}
-
-func (have access) policyRepairs(table string, want Protection, requestRole string) []string {
-	if want.Tenant == "" {
-		return nil
-	}
-	policies := forcedPolicies(want.Tenant, have.Owner, requestRole)
-	holds := func(name string) bool {
-		return slices.ContainsFunc(have.Policies, func(p policy) bool { return p.Name == name })
-	}
-	force := !want.RequestsOnly || holds(policies[0].Name)
-	if !force {
-		policies = requestWall(want.Tenant, requestRole)
-		// Where the host has row-level security of its own, that decides who else sees what.
-		if !have.Enabled && requestRole != "" || holds(openPolicy.Name) {
-			policies = append(policies, openPolicy)
-		}
-	}
-	statements := policyStatements(table, have.Policies, policies)
-	if !have.Enabled && len(policies) > 0 {
-		statements = append(statements, "ALTER TABLE "+table+" ENABLE ROW LEVEL SECURITY")
-	}
-	if force && !have.Forced {
-		statements = append(statements, "ALTER TABLE "+table+" FORCE ROW LEVEL SECURITY")
-	}
-	return statements
 }
 
 func (have access) grantRepairs(schema, table string, want Protection, requestRole string) []string {

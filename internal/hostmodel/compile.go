@@ -3,6 +3,7 @@ package hostmodel
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"reflect"
 	"slices"
 	"strconv"
@@ -19,7 +20,7 @@ import (
 // Compile makes sure of the table and its policy, and returns the model of the
 // columns that the struct and the table share. A field that the struct keeps out
 // of its JSON stays out of the API. The transaction must be the owning role's.
-func (s *Struct) Compile(ctx context.Context, tx *gorm.DB, requestRole string) (*modelbase.Model, error) {
+func (s *Struct) Compile(ctx context.Context, tx *gorm.DB, requestRole string, log *slog.Logger) (*modelbase.Model, error) {
 	table, err := s.ensureTable(ctx, tx)
 	if err != nil {
 		return nil, err
@@ -27,7 +28,7 @@ func (s *Struct) Compile(ctx context.Context, tx *gorm.DB, requestRole string) (
 	model := s.newModel(table.Schema)
 	err = s.assemble(model, func(field *schema.Field) (*modelbase.Column, error) {
 		return compileColumn(field, table)
-	}, func(field *schema.Field) bool { return field.Readable && field.Tag.Get("json") != "-" })
+	}, isServed)
 	if err != nil {
 		return nil, err
 	}
@@ -55,8 +56,31 @@ func (s *Struct) Compile(ctx context.Context, tx *gorm.DB, requestRole string) (
 		}
 	}
 	protection := ddl.ProtectionOf(model)
-	protection.RequestsOnly = !s.options.ForcePolicy
+	switch {
+	case s.options.ForcePolicy:
+		protection.Reach = ddl.HostForced
+	case table.Comment == ddl.Managed:
+		protection.Reach = ddl.TenantTransactions
+	default:
+		protection.Reach = ddl.RequestRole
+		ddl.WarnIfUnscoped(ctx, log, requestRole, table)
+	}
 	return model, ddl.Protect(ctx, tx, requestRole, model.Schema, protection)
+}
+
+// isServed looks for json:"-" on the field and on each struct that embeds it.
+func isServed(field *schema.Field) bool {
+	owner := field.Schema.ModelType
+	for _, name := range field.BindNames {
+		step, found := owner.FieldByName(name)
+		if !found || step.Tag.Get("json") == "-" {
+			return false
+		}
+		if owner = step.Type; owner.Kind() == reflect.Pointer {
+			owner = owner.Elem()
+		}
+	}
+	return field.Readable
 }
 
 func compileColumn(field *schema.Field, table *ddl.Table) (*modelbase.Column, error) {
@@ -70,7 +94,7 @@ func compileColumn(field *schema.Field, table *ddl.Table) (*modelbase.Column, er
 		Type:       coltype.FromSQL(stored.Type),
 		NotNull:    stored.NotNull,
 		Default:    stored.ParseDefault(),
-		ReadOnly:   stored.Generated || !field.Creatable || field.AutoCreateTime > 0 || field.AutoUpdateTime > 0,
+		ReadOnly:   stored.Generated || !field.Creatable && !field.Updatable || field.AutoCreateTime > 0 || field.AutoUpdateTime > 0,
 		CreateOnly: !field.Updatable,
 	}
 	if column.Default.Kind == modelbase.DefaultNone && field.DefaultValueInterface != nil {

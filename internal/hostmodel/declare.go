@@ -94,6 +94,8 @@ func declareColumn(tx *gorm.DB, field *schema.Field) (*modelbase.Column, error) 
 	switch column.Type, unknown = coltype.Named(spelling); {
 	case field.IndirectFieldType == reflect.TypeFor[uuid.UUID]() && field.TagSettings["TYPE"] == "":
 		column.Type = coltype.UUIDType
+	case isJSON(field) && field.TagSettings["TYPE"] == "":
+		column.Type = coltype.FromSQL("jsonb")
 	case unknown != nil:
 		column.Type = coltype.FromSQL(spelling)
 	}

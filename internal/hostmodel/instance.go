@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"encoding/json"
-	"fmt"
 	"reflect"
 	"time"
 
@@ -22,16 +21,8 @@ type instance struct {
 	pointer modelbase.ModelDefiner
 	value   reflect.Value
 	schema  *schema.Schema
-	// before holds each field as it was handed to GORM, to tell what callbacks changed.
-	before map[string]snapshot
-}
-
-type snapshot struct {
-	// stored is what the field's own Valuer or serializer made of it, if it has one.
-	stored driver.Value
-	custom bool
-	zero   bool
-	print  string
+	// before and after are snapshots on either side of the callbacks.
+	before, after map[string]string
 }
 
 func newInstance(tx *gorm.DB, model *modelbase.Model) (*instance, error) {
@@ -48,10 +39,7 @@ func (in *instance) fill(ctx context.Context, values []plan.Value) error {
 			problems[value.Name] = []modelbase.FieldError{{Code: "invalid_type", Reason: "is not a value that this field takes"}}
 		}
 	}
-	in.before = make(map[string]snapshot, len(in.schema.DBNames))
-	for _, name := range in.schema.DBNames {
-		in.before[name] = in.snapshot(ctx, name)
-	}
+	in.before = in.snapshot(ctx)
 	return problems.Err()
 }
 
@@ -103,41 +91,39 @@ func asStored(value plan.Value) (driver.Value, error) {
 	}
 }
 
-func (in *instance) snapshot(ctx context.Context, name string) snapshot {
-	value, zero := in.schema.FieldsByDBName[name].ValueOf(ctx, in.value)
-	s := snapshot{zero: zero}
-	if _, s.custom = value.(driver.Valuer); s.custom {
-		var err error
-		// GORM reports a failure when it calls the Valuer itself.
-		if s.stored, err = driver.DefaultParameterConverter.ConvertValue(value); err != nil {
-			s.stored = value
-		}
+// snapshot returns the fingerprint of each field.
+func (in *instance) snapshot(ctx context.Context) map[string]string {
+	prints := make(map[string]string, len(in.schema.DBNames))
+	for name, field := range in.schema.FieldsByDBName {
+		prints[name] = fingerprint(field.ReflectValueOf(ctx, in.value), 0)
 	}
-	// The field itself, since a Valuer that encrypts never answers alike twice.
-	content := in.schema.FieldsByDBName[name].ReflectValueOf(ctx, in.value)
-	deep, _ := json.Marshal(content.Interface()) // where it fails, %v still tells
-	s.print = fmt.Sprintf("%s %v", deep, reflect.Indirect(content))
-	return s
+	return prints
 }
 
-// changed reports whether a callback has set the field since fill.
-func (in *instance) changed(ctx context.Context, name string) bool {
-	field := in.schema.FieldsByDBName[name]
-	if field == nil {
-		return false
-	}
-	before, now := in.before[name], in.snapshot(ctx, name)
-	// GORM swaps a zero for the tag's default, which would turn false into true.
-	defaulted := before.zero && field.DefaultValueInterface != nil &&
-		fmt.Sprint(reflect.Indirect(field.ReflectValueOf(ctx, in.value))) == fmt.Sprint(field.DefaultValueInterface)
-	return now.print != before.print && !defaulted
+// changed reports whether a callback has set the field.
+func (in *instance) changed(name string) bool { return in.before[name] != in.after[name] }
+
+// current returns a field as GORM would write it.
+func (in *instance) current(ctx context.Context, name string) (value any, zero bool) {
+	return in.schema.FieldsByDBName[name].ValueOf(ctx, in.value)
 }
 
 // argument is what to write for a value that no callback changed: exactly what
 // was sent, unless the field has its own way to be stored.
-func (in *instance) argument(value plan.Value) any {
-	if before := in.before[value.Name]; before.custom && !value.Null {
-		return before.stored
+func (in *instance) argument(ctx context.Context, value plan.Value) any {
+	field := in.schema.FieldsByDBName[value.Name]
+	if field == nil || value.Null || isJSON(field) {
+		return value.Arg()
+	}
+	held, _ := in.current(ctx, value.Name)
+	if _, custom := held.(driver.Valuer); custom {
+		return held
 	}
 	return value.Arg()
+}
+
+// isJSON reports whether GORM stores the field as its JSON.
+func isJSON(field *schema.Field) bool {
+	_, ok := field.Serializer.(schema.JSONSerializer)
+	return ok
 }

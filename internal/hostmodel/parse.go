@@ -34,8 +34,8 @@ func Parse(db *gorm.DB, name string, factory func() modelbase.ModelDefiner) (*St
 		return nil, errors.New("the factory is nil")
 	}
 	sample := factory()
-	if v := reflect.ValueOf(sample); v.Kind() != reflect.Pointer || v.Elem().Kind() != reflect.Struct {
-		return nil, fmt.Errorf("the factory must return a pointer to a new struct, not %#v", sample)
+	if err := checkSample(sample, factory()); err != nil {
+		return nil, err
 	}
 	parsed, err := schemaOf(db, sample)
 	if err != nil {
@@ -49,6 +49,22 @@ func Parse(db *gorm.DB, name string, factory func() modelbase.ModelDefiner) (*St
 		s.options = configured.ModelOptions()
 	}
 	return s, nil
+}
+
+func checkSample(first, second modelbase.ModelDefiner) error {
+	switch v := reflect.ValueOf(first); {
+	case v.Kind() != reflect.Pointer || v.Elem().Kind() != reflect.Struct:
+		return fmt.Errorf("the factory must return a pointer to a new struct, not %#v", first)
+	case first == second:
+		return errors.New("the factory returns the same struct each time, which tenants would then share")
+	default:
+		for field, value := range v.Elem().Fields() {
+			if field.Anonymous && value.Kind() == reflect.Pointer && value.IsNil() {
+				return fmt.Errorf("the embedded %s is nil; embed it by value", field.Type)
+			}
+		}
+		return nil
+	}
 }
 
 func schemaOf(db *gorm.DB, sample modelbase.ModelDefiner) (*schema.Schema, error) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
@@ -19,16 +20,28 @@ import (
 // can. So GORM runs the callbacks and builds the statement, and the functions
 // here amend its VALUES or SET on the way out.
 
-// amending returns a session that passes the named clause of this instance's
-// statement through amend. Statements that callbacks run are left alone.
-func (in *instance) amending(tx *gorm.DB, name string, amend func(*gorm.Statement, clause.Expression) clause.Expression) *gorm.DB {
-	session := plainErrors(tx)
-	inherited := session.ClauseBuilders[name]
+// session has a Config of its own, under which errors still name their
+// constraint. The write already has a transaction.
+func session(tx *gorm.DB) *gorm.DB {
+	s := tx.Session(&gorm.Session{NewDB: true, SkipDefaultTransaction: true})
+	s.TranslateError = false
+	return s
+}
+
+// onTable names the schema, since the search path can change with the role.
+func onTable(s *gorm.DB, model *modelbase.Model) *gorm.DB {
+	return s.Table(model.Schema + "." + model.Table)
+}
+
+// amend passes the named clause of this instance's statement through change.
+// Statements that callbacks run are left alone.
+func (in *instance) amend(s *gorm.DB, name string, change func(*gorm.Statement, clause.Expression) clause.Expression) {
+	inherited := s.ClauseBuilders[name]
 	builders := map[string]clause.ClauseBuilder{}
-	maps.Copy(builders, session.ClauseBuilders)
+	maps.Copy(builders, s.ClauseBuilders)
 	builders[name] = func(c clause.Clause, builder clause.Builder) {
 		if statement, ok := builder.(*gorm.Statement); ok && statement.Dest == any(in.pointer) {
-			c.Expression = amend(statement, c.Expression)
+			c.Expression = change(statement, c.Expression)
 		}
 		if inherited != nil {
 			inherited(c, builder)
@@ -36,16 +49,21 @@ func (in *instance) amending(tx *gorm.DB, name string, amend func(*gorm.Statemen
 			c.Build(builder)
 		}
 	}
-	session.ClauseBuilders = builders
-	return session
+	s.ClauseBuilders = builders
 }
 
-// plainErrors returns a session with its own Config, whose errors still name
-// their constraint. The write already has a transaction.
-func plainErrors(tx *gorm.DB) *gorm.DB {
-	session := tx.Session(&gorm.Session{NewDB: true, SkipDefaultTransaction: true})
-	session.TranslateError = false
-	return session
+// unomitted returns the values that no callback or tag has left out of the statement.
+func (in *instance) unomitted(statement *gorm.Statement, values []plan.Value, creating bool) []plan.Value {
+	selected, restricted := statement.SelectAndOmitColumns(creating, !creating)
+	return slices.DeleteFunc(slices.Clone(values), func(value plan.Value) bool {
+		wanted, named := selected[value.Name]
+		return named && !wanted || !named && restricted && in.schema.FieldsByDBName[value.Name] != nil
+	})
+}
+
+// lacks reports whether a struct over an addon's table has a field that is no column.
+func lacks(model *modelbase.Model, name string) bool {
+	return model.Addon != modelbase.HostAddon && model.Column(name) == nil
 }
 
 // Create inserts through the struct, and returns the new key. A required column
@@ -55,32 +73,43 @@ func Create(ctx context.Context, tx *gorm.DB, source *plan.Source, w *plan.Write
 	if err != nil {
 		return "", err
 	}
-	values := slices.Clone(w.Values)
-	if source.Tenant != nil {
-		values = append(values, plan.Value{Column: source.Tenant, Text: source.Org})
-	}
-	if source.GeneratesKey() {
-		values = append(values, plan.Value{Column: source.Key, Text: plan.NewKey().String()})
-	}
-	if err := in.fill(ctx, values); err != nil {
-		return "", err
-	}
 	if in.schema.FieldsByDBName[source.Key.Name] == nil {
 		return "", fmt.Errorf("the struct of %s has no field for the key %s", source.Name, source.Key.Name)
 	}
-	err = in.amending(tx, "VALUES", func(statement *gorm.Statement, built clause.Expression) clause.Expression {
-		missing := maps.Clone(w.Problems)
-		maps.DeleteFunc(missing, func(name string, _ []modelbase.FieldError) bool { return in.changed(ctx, name) })
-		if err := missing.Err(); err != nil {
-			_ = statement.AddError(err) // returns its argument
-		}
-		row, _ := built.(clause.Values)
-		return in.amendValues(ctx, source.Model, row, values)
-	}).Omit(clause.Associations).Create(in.pointer).Error
-	if err != nil {
+	var own []plan.Value
+	if source.Tenant != nil {
+		own = append(own, plan.Value{Column: source.Tenant, Text: source.Org})
+	}
+	if source.GeneratesKey() {
+		own = append(own, plan.Value{Column: source.Key, Text: plan.NewKey().String()})
+	}
+	if err := in.fill(ctx, slices.Concat(own, w.Values)); err != nil {
 		return "", err
 	}
-	key, _ := in.schema.FieldsByDBName[source.Key.Name].ValueOf(ctx, in.value)
+
+	s := session(tx)
+	// GORM replaces a zero with the tag's default, which must not pass for a
+	// callback's doing. The last thing that it does before that is read the clock.
+	clock := s.NowFunc
+	s.NowFunc = func() time.Time {
+		in.after = in.snapshot(ctx)
+		return clock()
+	}
+	in.amend(s, "VALUES", func(statement *gorm.Statement, built clause.Expression) clause.Expression {
+		missing := maps.Clone(w.Problems)
+		maps.DeleteFunc(missing, func(name string, _ []modelbase.FieldError) bool { return in.changed(name) })
+		_ = statement.AddError(missing.Err()) // returns its argument
+		row, _ := built.(clause.Values)
+		return in.amendValues(ctx, source.Model, row, slices.Concat(own, in.unomitted(statement, w.Values, true)))
+	})
+	call := onTable(s, source.Model).Omit(clause.Associations)
+	if source.Addon != modelbase.HostAddon {
+		call = call.Clauses(clause.Returning{}) // the table's columns, not the struct's
+	}
+	if err := call.Create(in.pointer).Error; err != nil {
+		return "", err
+	}
+	key, _ := in.current(ctx, source.Key.Name)
 	stored, err := driver.DefaultParameterConverter.ConvertValue(key)
 	return fmt.Sprint(stored), err
 }
@@ -88,18 +117,22 @@ func Create(ctx context.Context, tx *gorm.DB, source *plan.Source, w *plan.Write
 func (in *instance) amendValues(ctx context.Context, model *modelbase.Model, built clause.Values, sent []plan.Value) clause.Values {
 	row := map[string]any{}
 	for i, column := range built.Columns {
+		_, zero := in.current(ctx, column.Name)
 		served := model.Column(column.Name)
-		if served == nil || !zeroMisleads(model, served) || !in.snapshot(ctx, column.Name).zero {
+		if unset := zero && served != nil && zeroMisleads(model, served); !unset && !lacks(model, column.Name) {
 			row[column.Name] = built.Values[0][i]
 		}
 	}
 	for _, value := range sent {
-		if value.Column == model.Tenant || !in.changed(ctx, value.Name) {
-			row[value.Name] = in.argument(value)
+		if value.Column == model.Tenant || !in.changed(value.Name) {
 			_ = in.set(ctx, value) // undoes GORM's default; it worked in fill
-		} else if _, kept := row[value.Name]; !kept {
-			row[value.Name], _ = in.schema.FieldsByDBName[value.Name].ValueOf(ctx, in.value)
+			row[value.Name] = in.argument(ctx, value)
+			continue
 		}
+		if field := in.schema.FieldsByDBName[value.Name].ReflectValueOf(ctx, in.value); fingerprint(field, 0) != in.after[value.Name] {
+			field.SetZero() // a callback's zero, which GORM replaced
+		}
+		row[value.Name], _ = in.current(ctx, value.Name)
 	}
 	amended := clause.Values{Values: [][]any{nil}}
 	for _, name := range slices.Sorted(maps.Keys(row)) {
@@ -116,34 +149,45 @@ func zeroMisleads(model *modelbase.Model, column *modelbase.Column) bool {
 	return column.Default.Kind != modelbase.DefaultNone || !column.NotNull && (model.IsUnique(column) || column.Ref != nil || !plain)
 }
 
-// Update writes the values that were sent, and those that callbacks change. The
-// caller has locked the row.
-func Update(ctx context.Context, tx *gorm.DB, source *plan.Source, key string, w *plan.Write) error {
+// Update writes the given values, and those that callbacks change. The caller has
+// locked the row.
+func Update(ctx context.Context, tx *gorm.DB, source *plan.Source, key string, values []plan.Value) error {
 	in, err := load(tx, source, key)
 	if err != nil {
 		return err
 	}
-	if err := in.fill(ctx, w.Values); err != nil {
+	if err := in.fill(ctx, values); err != nil {
 		return err
 	}
-	return in.amending(tx, "SET", func(_ *gorm.Statement, built clause.Expression) clause.Expression {
+	s := session(tx)
+	in.amend(s, "SET", func(statement *gorm.Statement, built clause.Expression) clause.Expression {
+		in.after = in.snapshot(ctx)
 		all, _ := built.(clause.Set)
-		set := slices.DeleteFunc(slices.Clone(all), func(a clause.Assignment) bool {
-			return !in.changed(ctx, a.Column.Name) || source.Tenant != nil && a.Column.Name == source.Tenant.Name
-		})
-		for _, value := range w.Values {
-			if !slices.ContainsFunc(set, func(a clause.Assignment) bool { return a.Column.Name == value.Name }) {
-				set = append(set, clause.Assignment{Column: clause.Column{Name: value.Name}, Value: in.argument(value)})
-			}
+		return in.amendSet(ctx, source.Model, all, in.unomitted(statement, values, false))
+	})
+	return onRow(s, source, key).Model(in.pointer).Select("*").Omit(clause.Associations).Updates(in.pointer).Error
+}
+
+func (in *instance) amendSet(ctx context.Context, model *modelbase.Model, built clause.Set, sent []plan.Value) clause.Set {
+	set := slices.DeleteFunc(slices.Clone(built), func(a clause.Assignment) bool {
+		name := a.Column.Name
+		return !in.changed(name) || lacks(model, name) || model.Tenant != nil && name == model.Tenant.Name
+	})
+	assign := func(name string, value any) {
+		if !slices.ContainsFunc(set, func(a clause.Assignment) bool { return a.Column.Name == name }) {
+			set = append(set, clause.Assignment{Column: clause.Column{Name: name}, Value: value})
 		}
-		if stamp := source.UpdatedAt; stamp != nil && in.schema.FieldsByDBName[stamp.Name] == nil {
-			set = append(set, clause.Assignment{Column: clause.Column{Name: stamp.Name}, Value: gorm.Expr("now()")})
-		}
-		if len(set) == 0 {
-			return clause.Set{{Column: clause.Column{Name: source.Key.Name}, Value: clause.Column{Name: source.Key.Name}}}
-		}
-		return set
-	}).Model(in.pointer).Clauses(identify(source, key)).Select("*").Omit(clause.Associations).Updates(in.pointer).Error
+	}
+	for _, value := range sent {
+		assign(value.Name, in.argument(ctx, value))
+	}
+	if model.UpdatedAt != nil {
+		assign(model.UpdatedAt.Name, gorm.Expr("now()"))
+	}
+	if len(set) == 0 {
+		assign(model.Key.Name, clause.Column{Name: model.Key.Name})
+	}
+	return set
 }
 
 // Delete runs the planned delete between the struct's callbacks. The caller has
@@ -154,7 +198,7 @@ func Delete(tx *gorm.DB, source *plan.Source, key string) error {
 		return err
 	}
 	planned := source.Delete(key)
-	call := plainErrors(tx).Clauses(identify(source, key))
+	call := session(tx).Clauses(identify(source, key))
 	call.Statement.SQL.WriteString(planned.SQL)
 	call.Statement.Vars = planned.Args
 	return call.Delete(in.pointer).Error
@@ -165,7 +209,14 @@ func load(tx *gorm.DB, source *plan.Source, key string) (*instance, error) {
 	if err != nil {
 		return nil, err
 	}
-	return in, tx.Session(&gorm.Session{NewDB: true}).Clauses(identify(source, key)).Take(in.pointer).Error
+	return in, onRow(session(tx), source, key).Take(in.pointer).Error
+}
+
+// onRow finds a row that is known not to be deleted.
+func onRow(s *gorm.DB, source *plan.Source, key string) *gorm.DB {
+	call := onTable(s, source.Model).Clauses(identify(source, key))
+	call.Statement.Unscoped = source.DeletedAt == nil // the struct may have a DeletedAt that the table lacks
+	return call
 }
 
 func identify(source *plan.Source, key string) clause.Where {

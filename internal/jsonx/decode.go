@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"maps"
 	"reflect"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
@@ -48,9 +50,25 @@ func (r *Report) value(path string, raw []byte, target reflect.Value) {
 		r.object(path, raw, target)
 	case kind == reflect.Slice && raw[0] == '[':
 		r.list(path, raw, target)
+	case kind == reflect.Int && wholeNumber.Match(raw):
+		r.whole(path, wholeNumber.FindSubmatch(raw)[1], target)
+	case kind == reflect.Int && Describe(raw) == "a number":
+		r.fail(path, "must be a whole number, in plain digits")
 	case json.Unmarshal(raw, target.Addr().Interface()) != nil:
 		r.fail(path, fmt.Sprintf("must be %s, not %s", describeKind(kind), Describe(raw)))
 	}
+}
+
+// wholeNumber matches 200, and the 200.0 and "200" that other tools make of it.
+var wholeNumber = regexp.MustCompile(`^"?(-?\d+)(?:\.0+)?"?$`)
+
+func (r *Report) whole(path string, digits []byte, target reflect.Value) {
+	n, err := strconv.Atoi(string(digits))
+	if err != nil {
+		r.fail(path, "is too large")
+		return
+	}
+	target.SetInt(int64(n))
 }
 
 func (r *Report) fail(path, message string) {

@@ -104,11 +104,10 @@ func SetAllTenants(tx *gorm.DB) error {
 	if !IsTransaction(tx) {
 		return errNoTransaction
 	}
-	var dropped bool
-	err := QueryRow(tx.Statement.Context, tx,
-		`SELECT starts_with(current_user, '`+RequestRolePrefix+`'), set_config('`+AllTenantsSetting+`', 'on', true)`,
-		nil, &dropped, new(string))
-	if err == nil && dropped {
+	var opened sql.NullString
+	err := QueryRow(tx.Statement.Context, tx, `SELECT CASE WHEN coalesce(current_setting('`+TenantSetting+`', true), '') = ''
+		THEN set_config('`+AllTenantsSetting+`', 'on', true) END`, nil, &opened)
+	if err == nil && !opened.Valid {
 		return errors.New("the transaction already belongs to one tenant")
 	}
 	return err

@@ -16,8 +16,9 @@ type carried struct {
 	// owner began the transaction. It is nil if the host did.
 	owner *DB
 	ended atomic.Bool
-	// afterCommit belongs to the outermost transaction.
-	afterCommit []func()
+	// These wait for the outermost transaction, and go with a savepoint's rollback.
+	beforeCommit []Work
+	afterCommit  []func()
 }
 
 type carriedKey struct{}
@@ -58,15 +59,23 @@ func (db *DB) joinable(ctx context.Context) *carried {
 // InTransaction reports whether work under ctx joins a transaction.
 func (db *DB) InTransaction(ctx context.Context) bool { return db.joinable(ctx) != nil }
 
-// AfterCommit calls do once the transaction of ctx has committed. It reports
-// false, and does nothing, unless the kernel began that transaction.
-func AfterCommit(ctx context.Context, do func()) bool {
+// AfterCommit calls do once the transaction of ctx has committed. If the host
+// began that transaction, it never does.
+func AfterCommit(ctx context.Context, do func()) {
+	if c := carriedBy(ctx); c != nil && c.owner != nil {
+		c.afterCommit = append(c.afterCommit, do)
+	}
+}
+
+// BeforeCommit runs work, under the role that logged in, as the last step of the
+// transaction of ctx. If the host began that transaction, it runs work at once.
+func BeforeCommit(ctx context.Context, tx *gorm.DB, work Work) error {
 	c := carriedBy(ctx)
 	if c == nil || c.owner == nil {
-		return false
+		return work(ctx, tx)
 	}
-	c.afterCommit = append(c.afterCommit, do)
-	return true
+	c.beforeCommit = append(c.beforeCommit, work)
+	return nil
 }
 
 // Work is the body of a transaction. Its context carries tx.
@@ -118,6 +127,14 @@ func (db *DB) begin(ctx context.Context, current *carried, scope Scope, work Wor
 	if err := work(ctx, current.tx); err != nil {
 		return err
 	}
+	for _, last := range current.beforeCommit {
+		if err := Exec(ctx, current.tx, enterSQL, db.settings(AllTenants())...); err != nil {
+			return err
+		}
+		if err := last(ctx, current.tx); err != nil {
+			return err
+		}
+	}
 	return Classify(raw.Commit())
 }
 
@@ -133,14 +150,14 @@ func (db *DB) nest(ctx context.Context, outer *carried, scope Scope, work Work) 
 	if err := Exec(ctx, tx, "SAVEPOINT metacore"); err != nil {
 		return err
 	}
-	pending, finished := len(outer.afterCommit), false
+	before, after, finished := outer.beforeCommit, outer.afterCommit, false
 	defer func() {
 		// Rolling back also restores the settings.
 		closing := []string{"ROLLBACK TO SAVEPOINT metacore", "RELEASE SAVEPOINT metacore"}
 		if finished {
 			closing = closing[1:]
 		} else {
-			outer.afterCommit = outer.afterCommit[:pending]
+			outer.beforeCommit, outer.afterCommit = before, after
 		}
 		if closeErr := ExecAll(context.WithoutCancel(ctx), tx, closing); err == nil {
 			err = closeErr

@@ -185,7 +185,7 @@ func (r *Registry) Register(ctx context.Context, name string, parsed *hostmodel.
 			if err := pg.Lock(ctx, tx, "host models"); err != nil {
 				return err
 			}
-			model, err := parsed.Compile(ctx, tx, r.db.RequestRole())
+			model, err := parsed.Compile(ctx, tx, r.db.RequestRole(), r.log)
 			if err != nil {
 				return err
 			}

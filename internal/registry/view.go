@@ -81,13 +81,17 @@ func (r *Registry) View(ctx context.Context, org uuid.UUID) (View, error) {
 	installed, err := r.tenants.Load(ctx, key, func(ctx context.Context) (installations, error) {
 		return r.loadInstallations(ctx, org)
 	})
+	return r.view(ctx, key, installed), err
+}
+
+func (r *Registry) view(ctx context.Context, key tenantKey, installed installations) View {
 	c := r.catalog.Load()
 	view := View{Version: Version{tenant: key, build: c.build}, catalog: c, installed: installed}
-	if p, ok := ctx.Value(pendingKey{}).(pending); ok && p.org == org && err == nil {
+	if p, ok := ctx.Value(pendingKey{}).(pending); ok && p.org == key.org && installed != nil {
 		view.installed, view.Version.pending = maps.Clone(installed), p.addon
 		view.installed[p.addon] = installation{enabled: true, since: endOfTime}
 	}
-	return view, err
+	return view
 }
 
 var endOfTime = time.Date(9999, 1, 1, 0, 0, 0, 0, time.UTC)
@@ -111,21 +115,28 @@ func (r *Registry) loadInstallations(ctx context.Context, org uuid.UUID) (instal
 // modelbase.ErrNotFound. Before it says so it asks the database for news, so a
 // model that another replica has just installed is never missed.
 func (r *Registry) Lookup(ctx context.Context, org uuid.UUID, name string) (View, Entry, error) {
-	for synced := false; ; synced = true {
-		view, err := r.View(ctx, org)
-		if err != nil {
-			return view, Entry{}, err
-		}
-		if entry, ok := view.Find(name); ok {
-			return view, entry, nil
-		}
-		if synced {
-			return view, Entry{}, modelbase.Errorf(modelbase.CodeNotFound, "model %q not found", name)
-		}
-		if err := r.Sync(ctx); err != nil {
-			return view, Entry{}, err
-		}
+	view, err := r.View(ctx, org)
+	entry, found := view.Find(name)
+	if err == nil && !found {
+		view, err = r.freshView(ctx, org)
+		entry, found = view.Find(name)
 	}
+	if err == nil && !found {
+		err = modelbase.Errorf(modelbase.CodeNotFound, "model %q not found", name)
+	}
+	return view, entry, err
+}
+
+func (r *Registry) freshView(ctx context.Context, org uuid.UUID) (View, error) {
+	if r.db.InTransaction(ctx) {
+		// Only the transaction itself knows what it has installed.
+		installed, err := r.loadInstallations(ctx, org)
+		return r.view(ctx, tenantKey{org: org}, installed), err
+	}
+	if err := r.feed.Sync(ctx); err != nil {
+		return r.view(ctx, tenantKey{}, nil), err
+	}
+	return r.View(ctx, org)
 }
 
 // Find returns the model that a short or full name means in this tenant.

@@ -27,23 +27,21 @@ const (
 
 const channel = "metacore_changes"
 
-// Record notes a change to one tenant's topic, or with uuid.Nil to everyone's.
-// Call it last in a transaction of the owning role: it holds a lock until the
-// commit, so that numbers become visible in order.
+// Record notes a change to one tenant's topic, or with uuid.Nil to everyone's, in
+// a transaction of the owning role.
 func Record(ctx context.Context, db *pg.DB, tx *gorm.DB, topic Topic, org uuid.UUID) error {
-	if err := pg.Lock(ctx, tx, channel); err != nil {
-		return err
-	}
-	err := pg.Exec(ctx, tx, `INSERT INTO public.metacore_changes (topic, subject, version)
-		VALUES ($1, $2, nextval('public.metacore_change_version'))
-		ON CONFLICT (topic, subject) DO UPDATE SET version = excluded.version`, string(topic), org.String())
-	if err != nil {
-		return err
-	}
 	// NOTIFY serialises commits, so it stays out of the writer's transaction. If
 	// it fails, or the host commits and it is never sent, polling finds the change.
 	pg.AfterCommit(ctx, func() {
 		_ = db.Run(pg.WithoutTx(ctx), pg.Owner(org), pg.Statement{SQL: `SELECT pg_notify('` + channel + `', '')`})
 	})
-	return nil
+	// The lock makes numbers visible in order. All writers share it, so it comes last.
+	return pg.BeforeCommit(ctx, tx, func(ctx context.Context, tx *gorm.DB) error {
+		if err := pg.Lock(ctx, tx, channel); err != nil {
+			return err
+		}
+		return pg.Exec(ctx, tx, `INSERT INTO public.metacore_changes (topic, subject, version)
+			VALUES ($1, $2, nextval('public.metacore_change_version'))
+			ON CONFLICT (topic, subject) DO UPDATE SET version = excluded.version`, string(topic), org.String())
+	})
 }
