@@ -155,7 +155,7 @@ func (f floor) one(c *fiber.Ctx, status int, statement string, args ...[]byte) e
 	rows := conn.ExecStatement(context.Background(), prepared(conn, statement), args, allBinary, allBinary)
 	var body []byte
 	if rows.NextRow() {
-		body = append(appendTicket(append(c.Response().SwapBody(nil)[:0], `{"success":true,"data":`...), rows.Values()), '}')
+		body = appendTicket(append(c.Response().SwapBody(nil)[:0], `{"success":true,"data":`...), rows.Values())
 	}
 	if _, err := rows.Close(); err != nil {
 		return err
@@ -163,7 +163,7 @@ func (f floor) one(c *fiber.Ctx, status int, statement string, args ...[]byte) e
 	if body == nil {
 		return fiber.ErrNotFound
 	}
-	return send(c, status, body)
+	return send(c, status, append(body, '}'))
 }
 
 func send(c *fiber.Ctx, status int, body []byte) error {

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/uuid"
 	"github.com/stretchr/testify/require"
 	"gorm.io/gorm"
 
@@ -29,6 +30,7 @@ type member struct {
 	Listed   bool           `gorm:"default:true"`
 	Reason   string         `gorm:"<-:update"`
 	Settings map[string]any `gorm:"serializer:json"`
+	Token    string         `gorm:"uniqueIndex" json:"-"`
 	Private  struct {
 		IsAdmin bool
 	} `gorm:"embedded" json:"-"`
@@ -60,6 +62,7 @@ func TestCallbacksHaveTheLastWord(t *testing.T) {
 	const members = "/dynamic/members"
 	shown := strings.Fields("pin iban role review listed settings")
 
+	create(d.a, members, `{}`) // the next would clash if the token were stored as ""
 	created := d.a.Post(members, `{"pin":"1","iban":"DE1","role":"guest","review":false,"listed":true,"settings":{"n":9007199254740993}}`)
 	const stored = `"hash:1" "enc:DE1" "guest" true false map[string]interface {}{"n":"9007199254740993"}`
 	require.Equal(t, stored, fields(created.Record(), shown...))
@@ -87,6 +90,36 @@ func TestAStructOverAnAddonsTableMayHaveOtherFields(t *testing.T) {
 	require.Equal(t, `"m" "0"`, fields(d.a.Put(path, `{"note":"m"}`).Record(), "note", "qty"))
 	d.a.Delete(path).Expect(http.StatusOK)
 	require.Zero(t, count(t, d.DB, "addon_desk.items"))
+}
+
+type bareItem struct {
+	modelbase.BaseModel
+	Note string
+}
+
+func (bareItem) TableName() string { return "items" }
+
+func (i *bareItem) BeforeCreate(*gorm.DB) error {
+	i.Note = "by the struct"
+	return nil
+}
+
+type otherItem struct {
+	modelbase.BaseModel
+	Colour string
+}
+
+func (otherItem) TableName() string { return "items" }
+
+func TestAStructWithABareTableNameJoinsTheAddonThatHasIt(t *testing.T) {
+	d := newDesk(t, hosttest.Config{})
+	require.ErrorContains(t, d.RegisterModel("items", factory[otherItem]), `"addon_desk.items" for that one, or "public.items"`)
+	require.NoError(t, d.RegisterModel("items", factory[bareItem]))
+	later := uuid.New()
+	_, _, err := d.Installer.InstallPublished(t.Context(), later, "desk")
+	require.NoError(t, err)
+	require.Equal(t, "by the struct", d.As(later, "owner").Post(items, `{"qty":2}`).Record()["note"])
+	require.Equal(t, 1, count(t, d.DB, "addon_desk.items"))
 }
 
 func TestAStructsTableMayBeInTheLoginsOwnSchema(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"unicode/utf8"
 
+	"github.com/metacore/metacore/internal/coltype"
 	"github.com/metacore/metacore/internal/jsonx"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/modelbase"
@@ -110,8 +111,9 @@ func (c *call) encode(input map[string]any) (plan.Body, error) {
 			// Marshal would replace the bad bytes. Kept, they are refused with the rest.
 			raw = jsonx.AppendString(nil, text)
 		}
-		switch {
-		case err != nil:
+		_, isBytes := value.([]byte)
+		switch column := c.Column(name); {
+		case err != nil, isBytes && column != nil && column.Type.Kind != coltype.Bytes: // it would be stored as its base64
 			problems[name] = []modelbase.FieldError{{Code: "invalid_type", Reason: fmt.Sprintf("cannot hold this %T", value)}}
 		case jsonx.Depth(raw) >= c.Limits.BodyDepth:
 			return nil, modelbase.Errorf(modelbase.CodeTooLarge, "%q is past the nesting limit of %d", name, c.Limits.BodyDepth)

@@ -96,7 +96,7 @@ func TestBadValuesAreRefusedByName(t *testing.T) {
 		{"active", `2`, "invalid_type"}, {"active", `"yes"`, "invalid_type"},
 		{"day", `"2026-02-30"`, "invalid_type"}, {"day", `20260301`, "invalid_type"}, {"day", `"0000-01-01"`, "invalid_type"},
 		{"at", `true`, "invalid_type"}, {"at", `"infinity"`, "invalid_type"}, {"at", `"9999-12-31T23:00:00-05:00"`, "invalid_type"},
-		{"token", `"nope"`, "invalid_type"}, {"blob", `"!!"`, "invalid_type"},
+		{"token", `"nope"`, "invalid_type"}, {"blob", `"!!"`, "invalid_type"}, {"blob", `"===="`, "invalid_type"}, {"ratio", `1e-400`, "invalid_type"},
 		{"extra", `{"k":"\u0000"}`, "invalid_type"}, {"extra", `{"\u0000":1}`, "invalid_type"}, {"extra", `["\udc00"]`, "invalid_type"}, {"extra", `[1e100000]`, "invalid_type"},
 		{"stars", `0`, "min"}, {"stars", `6`, "max"}, {"sku", `"ab"`, "regex"}, {"sku", `"A"`, "min"},
 		{"number", `null`, "required"}, {"nme", `"x"`, "unknown_field"},
@@ -185,10 +185,11 @@ func TestDefaultsAreValuesAndNeverSQL(t *testing.T) {
 		{"name":"zero","type":"int","default":0}, {"name":"no","type":"bool","default":false}, {"name":"cost","type":"decimal","default":"-0.50"},
 		{"name":"doc","type":"json","default":"'{\"a\":1}'"}, {"name":"list","type":"json","default":[]},
 		{"name":"when","type":"timestamp","default":"NOW()"}, {"name":"today","type":"date","default":"current_date"},
-		{"name":"random","type":"uuid","default":"gen_random_uuid()"}]}]}`, orgA)
+		{"name":"cast","type":"jsonb","default":"'[]'::jsonb"}, {"name":"none","type":"text","default":"NULL"}, {"name":"random","type":"uuid","default":"gen_random_uuid()"}]}]}`, orgA)
 	record := d.a.Post("/dynamic/order", `{}`).Record()
 	require.Equal(t, `"'); DROP SCHEMA addon_desk CASCADE; -- \\ ?" "it's" "now()" "0" false "-0.50" map[string]interface {}{"a":"1"} []interface {}{}`,
 		fields(record, "select", "quoted", "literal", "zero", "no", "cost", "doc", "list"))
+	require.Equal(t, "[]interface {}{} <nil>", fields(record, "cast", "none"))
 	require.Equal(t, record["created_at"], record["when"])
 	require.Equal(t, fmt.Sprint(record["created_at"])[:10], record["today"])
 	require.NoError(t, uuid.Validate(fmt.Sprint(record["random"])))
@@ -220,7 +221,7 @@ func TestGoCallersUseGoValues(t *testing.T) {
 	require.Equal(t, []map[string]any{read}, list)
 	require.Equal(t, modelbase.PageMeta{Total: 1, Page: 1, PerPage: 20, LastPage: 1}, meta)
 
-	for name, value := range map[string]any{"ratio": math.NaN(), "note": "\xff", "extra": make(chan int)} {
+	for name, value := range map[string]any{"ratio": math.NaN(), "note": "\xff", "extra": make(chan int), "name": []byte("hi")} {
 		_, err := d.Dynamic.Create(ctx, "items", user, map[string]any{name: value})
 		require.ErrorIs(t, err, modelbase.ErrValidation)
 		require.ErrorContains(t, err, name)

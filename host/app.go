@@ -153,7 +153,8 @@ func (a *App) RegisterModel(key string, factory func() modelbase.ModelDefiner) e
 // A missing table is created, and later gains the struct's new columns. A table
 // that the host made is not altered. If TableName is an addon's table, such as
 // "addon_tickets.tickets", the model stays that addon's, and the struct adds its
-// callbacks and metadata.
+// callbacks and metadata. So it is for a bare "tickets" that only a published
+// addon has, as the table of a model with this key.
 func (a *App) RegisterModelContext(ctx context.Context, key string, factory func() modelbase.ModelDefiner) error {
 	parsed, err := hostmodel.Parse(a.cfg.DB, key, factory)
 	if err == nil {

@@ -71,6 +71,18 @@ func TestARequestIsLoggedUnderItsID(t *testing.T) {
 	require.NotContains(t, log.String(), "private")
 }
 
+func TestRegisteringWarnsOfWhatIsolationCannotCover(t *testing.T) {
+	t.Parallel()
+	var log logBuffer
+	db := pgtest.Open(t, pgtest.New(t, pgtest.PlainOwner).URL)
+	k := hosttest.New(t, hosttest.Config{App: host.AppConfig{DB: db, Logger: slog.New(slog.NewTextHandler(&log, nil))}})
+	require.NoError(t, errors.Join(db.AutoMigrate(&tag{}), k.RegisterModel("notes", newTag)))
+	k.Install(pad)
+	require.Regexp(t, `spans tenants.* index=idx_tags_name`, log.String())
+	require.Regexp(t, `sees every tenant's rows.* table=public.tags`, log.String())
+	require.Regexp(t, `share a name.* model=pad.notes namesake=host.notes`, log.String())
+}
+
 func TestEveryRouteNeedsAToken(t *testing.T) {
 	t.Parallel()
 	k := hosttest.New(t, hosttest.Config{App: host.AppConfig{DisablePermissions: true}})

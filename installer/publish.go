@@ -1,14 +1,11 @@
 package installer
 
 import (
-	"bytes"
 	"context"
-	"database/sql"
 	"encoding/json"
 	"errors"
 	"fmt"
 
-	"github.com/Masterminds/semver/v3"
 	"github.com/google/uuid"
 	"gorm.io/gorm"
 
@@ -42,13 +39,17 @@ func (i *Installer) Publish(ctx context.Context, bundle *Bundle) (changed bool, 
 		if err := ddl.EnsureSchema(ctx, tx, m.Schema()); err != nil { // also takes the schema's lock
 			return err
 		}
-		if changed, err = isNew(ctx, tx, m, encoded); err != nil || !changed {
+		previous, err := published(ctx, tx, m.Schema())
+		if changed = previous == nil; err == nil && !changed {
+			changed, err = upgrade(ctx, tx, *previous, m, models)
+		}
+		if err != nil || !changed {
 			return err
 		}
 		if err := i.createTables(ctx, tx, m.Schema(), models); err != nil {
 			return err
 		}
-		err := pg.Exec(ctx, tx, `INSERT INTO public.metacore_addons (key, schema_name, version, manifest) VALUES ($1, $2, $3, $4)
+		err = pg.Exec(ctx, tx, `INSERT INTO public.metacore_addons (key, schema_name, version, manifest) VALUES ($1, $2, $3, $4)
 			ON CONFLICT (key) DO UPDATE SET version = excluded.version, manifest = excluded.manifest, updated_at = now()`,
 			m.Key, m.Schema(), m.Version, string(encoded))
 		if err != nil {
@@ -61,6 +62,9 @@ func (i *Installer) Publish(ctx context.Context, bundle *Bundle) (changed bool, 
 	}
 	if changed {
 		i.cfg.Logger.InfoContext(ctx, "published addon", "addon", m.Key, "version", m.Version)
+		for _, model := range models {
+			i.cfg.Registry.WarnOfNamesakes(ctx, model)
+		}
 		for _, warning := range m.Warnings() {
 			i.cfg.Logger.WarnContext(ctx, "manifest warning", "addon", m.Key, "path", warning.Path, "warning", warning.Message)
 		}
@@ -96,7 +100,7 @@ func (i *Installer) compile(ctx context.Context, bundle *Bundle) ([]*modelbase.M
 			if ref := models[n].Column(declared.Name).Ref; ref != nil && ref.Key == "" && !i.cfg.Registry.Serves(ref.Schema, ref.Table) {
 				problems = append(problems, manifest.Problem{
 					Path:    fmt.Sprintf("model_definitions[%d].columns[%d].ref", n, k),
-					Message: fmt.Sprintf("%q is neither a published addon's table nor a registered model's", declared.Ref),
+					Message: fmt.Sprintf("%q is neither a published addon's table nor a registered model's; an addon's is named like addon_crm.contacts", declared.Ref),
 				})
 			}
 		}
@@ -105,39 +109,6 @@ func (i *Installer) compile(ctx context.Context, bundle *Bundle) ([]*modelbase.M
 		return nil, &manifest.Error{Problems: problems}
 	}
 	return models, nil
-}
-
-// isNew reports whether the manifest is still to be published.
-func isNew(ctx context.Context, tx *gorm.DB, m manifest.Manifest, encoded []byte) (bool, error) {
-	var text string
-	err := pg.QueryRow(ctx, tx, `SELECT manifest FROM public.metacore_addons WHERE schema_name = $1`, []any{m.Schema()}, &text)
-	if errors.Is(err, sql.ErrNoRows) {
-		return true, nil
-	} else if err != nil {
-		return false, err
-	}
-	stored, err := registry.DecodeStored(text)
-	if err != nil {
-		return false, err
-	}
-	// Encoded again by this build, so that only the content is compared.
-	storedEncoded, encodeErr := json.Marshal(stored)
-	storedVersion, storedErr := semver.NewVersion(stored.Version)
-	version, versionErr := semver.NewVersion(m.Version)
-	switch err := errors.Join(encodeErr, storedErr, versionErr); {
-	case err != nil:
-		return false, err
-	case stored.Key != m.Key:
-		return false, modelbase.Errorf(modelbase.CodeConflict, "the addon %q already has the schema %s", stored.Key, m.Schema())
-	case bytes.Equal(storedEncoded, encoded):
-		return false, nil
-	case version.LessThan(storedVersion):
-		return false, modelbase.Errorf(modelbase.CodeConflict, "%s %s is published, and %s would be a downgrade", m.Key, stored.Version, m.Version)
-	case version.Equal(storedVersion):
-		return false, modelbase.Errorf(modelbase.CodeConflict, "%s %s is published with other content; raise the version", m.Key, stored.Version)
-	default:
-		return true, nil
-	}
 }
 
 // createTables makes every table before it syncs any, since they may refer to

@@ -1,6 +1,7 @@
 package installer_test
 
 import (
+	"fmt"
 	"net/http"
 	"strings"
 	"testing"
@@ -54,6 +55,7 @@ func TestARefusedManifestChangesNothing(t *testing.T) {
 	require.Contains(t, answer.Errors, "model_definitions[0].columns[0].type")
 
 	for text, cause := range map[string]string{
+		addon("crm", "1.0.0", "t", `{"name":"id","type":"serial"}]},{"table_name":"t_id_seq","columns":[`+nameColumn): "already has that name",
 		"{": "malformed JSON", "PK\x03\x04": "archives",
 		addon("crm", "1.0.0", "t", `{"name":"a","type":"uuid","ref":"public.metacore_installations"}`):   "neither a published addon's table",
 		strings.Replace(crm, `"name":"Test"`, `"name":"Test","tenant_isolation":"schema-per-tenant"`, 1): "tenant_isolation",
@@ -106,6 +108,23 @@ func TestANewerVersionExtendsTheTablesForEveryTenant(t *testing.T) {
 			require.EqualValues(t, 2, b.Get(contacts+"?f_old=2").Meta.Total, "a column that left kept its data")
 		})
 	}
+}
+
+func TestAModelThatLeavesKeepsItsRowsAndBlocksNoDelete(t *testing.T) {
+	t.Parallel()
+	k := hosttest.New(t, hosttest.Config{})
+	k.Install(strings.Replace(crm, `]}]}`, `]},{"table_name":"calls","org_scoped":true,"columns":[{"name":"who","type":"uuid","ref":"contacts"}]}]}`, 1), orgA)
+	operator := k.As(orgA, "platform_owner")
+	id := fmt.Sprint(operator.Post(contacts, `{}`).Record()["id"])
+	operator.Post("/dynamic/calls", `{"who":"`+id+`"}`).Expect(http.StatusCreated)
+
+	next := addon("crm", "2.0.0", "contacts", nameColumn)
+	moved := strings.Replace(next, `"table_name":"contacts"`, `"table_name":"people","model_key":"contacts"`, 1)
+	require.Contains(t, operator.Post("/addons", moved).Expect(http.StatusBadRequest).Message, "table_name cannot change")
+	k.Install(next)
+	operator.Get("/dynamic/calls").Expect(http.StatusNotFound)
+	operator.Delete(contacts + "/" + id).Expect(http.StatusOK)
+	require.Equal(t, "1", scalar(t, k.DB, "SELECT count(*) FROM addon_crm.calls"))
 }
 
 func TestLoadFS(t *testing.T) {

@@ -6,10 +6,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/metacore/metacore/internal/coltype"
-	"github.com/metacore/metacore/internal/jsonx"
 	"github.com/metacore/metacore/modelbase"
 )
 
@@ -97,6 +97,8 @@ func (f *findings) compileBounds(path string, declared Column, column *modelbase
 	column.Min, column.Max = bound(path+".min", declared.Min), bound(path+".max", declared.Max)
 	if column.Min != "" && column.Max != "" && measure.Compare(column.Min, column.Max) > 0 {
 		f.fail(path+".min", "is greater than max")
+	} else if size := column.Type.Size; column.Min != "" && size > 0 && measure.Compare(column.Min, strconv.Itoa(size)) > 0 {
+		f.fail(path+".min", "is greater than the size")
 	}
 }
 
@@ -133,50 +135,4 @@ func (f *findings) compileEnum(path string, options []json.RawMessage, column *m
 		}
 	}
 	column.Enum = enum
-}
-
-// defaultFunctions are the only defaults that are not literals.
-var defaultFunctions = map[string]struct {
-	kind  modelbase.DefaultKind
-	suits [2]coltype.Kind
-}{
-	"now()":             {modelbase.DefaultNow, [2]coltype.Kind{coltype.Timestamp, coltype.Date}},
-	"current_timestamp": {modelbase.DefaultNow, [2]coltype.Kind{coltype.Timestamp, coltype.Date}},
-	"current_date":      {modelbase.DefaultToday, [2]coltype.Kind{coltype.Timestamp, coltype.Date}},
-	"gen_random_uuid()": {modelbase.DefaultRandomUUID, [2]coltype.Kind{coltype.UUID, coltype.Text}},
-}
-
-var sqlString = regexp.MustCompile(`^'(?:[^']|'')*'$`)
-
-func (f *findings) compileDefault(path string, raw []byte, column *modelbase.Column) {
-	kind := column.Type.Kind
-	if column.Type.Serial {
-		f.fail(path, "a serial column makes its own values")
-		return
-	}
-	if raw[0] != '"' && raw[0] != '{' && raw[0] != '[' && kind == coltype.Text {
-		raw = jsonx.AppendString(nil, raw)
-	}
-	if text, err := jsonx.Unquote(raw); err == nil && jsonx.CheckStorable(raw) == nil {
-		if function, ok := defaultFunctions[strings.ToLower(text)]; ok {
-			if kind != function.suits[0] && kind != function.suits[1] {
-				f.fail(path, "%s does not suit a %s column", text, column.Type)
-			}
-			column.Default.Kind = function.kind
-			return
-		}
-		if sqlString.MatchString(text) {
-			text = strings.ReplaceAll(text[1:len(text)-1], "''", "'")
-		}
-		// For a JSON column, "{}" and "'{}'" spell the document and not a string.
-		if raw = []byte(strings.TrimSpace(text)); kind != coltype.JSON || !json.Valid(raw) {
-			raw = jsonx.AppendString(nil, text)
-		}
-	}
-	value, problem := column.Parse(raw)
-	if problem != nil {
-		f.fail(path, "%s", problem.Reason)
-		return
-	}
-	column.Default = modelbase.Default{Kind: modelbase.DefaultLiteral, Value: value}
 }

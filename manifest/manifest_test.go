@@ -63,33 +63,37 @@ func TestEveryProblemIsReportedWithItsPath(t *testing.T) {
 
 func TestFaultyColumns(t *testing.T) {
 	for column, want := range map[string]string{
-		`"name":"a\"b","type":"text"`:                               `name: "a\"b" must start with a letter`,
-		`"name":"` + strings.Repeat("a", 64) + `","type":"text"`:    "name: must have at most 63",
-		`"name":"xmin","type":"int"`:                                "name: \"xmin\" is reserved",
-		`"name":"deleted_at","type":"timestamp"`:                    `name: "deleted_at" belongs to the kernel`,
-		`"name":"created_at","type":"text"`:                         "type: the kernel makes",
-		`"name":"id","type":"bool"`:                                 "type: a key must be",
-		`"name":"c"`:                                                "type: is required",
-		`"name":"c","type":"text; DROP TABLE x"`:                    "type: unknown type",
-		`"name":"c","type":"int(4)"`:                                "type: type \"int(4)\" does not take",
-		`"name":"c","type":"decimal(2,3)"`:                          "type: the precision must be",
-		`"name":"c","type":"varchar(0)"`:                            "type: the size must be",
-		`"name":"c","type":"varchar(5)","size":6`:                   "size: the type already gives",
-		`"name":"c","type":"string","size":-1`:                      "size: the size must be",
-		`"name":"c","type":"int","default":"1); DROP TABLE x; --"`:  "default: must be a whole number",
-		`"name":"c","type":"int","default":"now()"`:                 "default: now() does not suit",
-		`"name":"c","type":"string","size":2,"default":"abc"`:       "default: must have at most 2",
-		`"name":"c","type":"text","default":"a\u0000"`:              "default: must not contain a NUL",
-		`"name":"c","type":"text","enum":["a"],"default":"b"`:       "default: must be one of a",
-		`"name":"c","type":"serial","default":1`:                    "default: a serial column",
-		`"name":"c","type":"int","enum":[1,"x"]`:                    "enum[1]: must be a whole number",
-		`"name":"c","type":"int","min":10,"max":9`:                  "min: is greater than max",
-		`"name":"c","type":"date","max":"soon"`:                     "max: must be a date",
-		`"name":"c","type":"bool","min":0`:                          "min: a bool column has no bounds",
-		`"name":"c","type":"text","pattern":"("`:                    "pattern: error parsing regexp",
-		`"name":"c","type":"int","pattern":"1"`:                     "pattern: only text",
-		`"name":"c","type":"int","ref":"deals"`:                     "type: must match the key",
-		`"name":"c","type":"uuid","ref":"public.users\"; SELECT 1"`: "ref: ",
+		`"name":"a\"b","type":"text"`:                                  `name: "a\"b" must start with a letter`,
+		`"name":"` + strings.Repeat("a", 64) + `","type":"text"`:       "name: must have at most 63",
+		`"name":"xmin","type":"int"`:                                   "name: \"xmin\" is reserved",
+		`"name":"deleted_at","type":"timestamp"`:                       `name: "deleted_at" belongs to the kernel`,
+		`"name":"created_at","type":"text"`:                            "type: the kernel makes",
+		`"name":"id","type":"bool"`:                                    "type: a key must be",
+		`"name":"c"`:                                                   "type: is required",
+		`"name":"c","type":"text; DROP TABLE x"`:                       "type: unknown type",
+		`"name":"c","type":"int(4)"`:                                   "type: type \"int(4)\" does not take",
+		`"name":"c","type":"decimal(2,3)"`:                             "type: the precision must be",
+		`"name":"c","type":"varchar(0)"`:                               "type: the size must be",
+		`"name":"c","type":"varchar(5)","size":6`:                      "size: the type already gives",
+		`"name":"c","type":"string","size":-1`:                         "size: the size must be",
+		`"name":"c","type":"int","default":"1); DROP TABLE x; --"`:     "default: must be a whole number",
+		`"name":"c","type":"int","default":"now()"`:                    "default: now() does not suit",
+		`"name":"c","type":"string","size":2,"default":"abc"`:          "default: must have at most 2",
+		`"name":"c","type":"text","default":"a\u0000"`:                 "default: must not contain a NUL",
+		`"name":"c","type":"text","enum":["a"],"default":"b"`:          "default: must be one of a",
+		`"name":"c","type":"json","default":"{'a':1}"`:                 "default: is malformed JSON",
+		`"name":"c","type":"varchar(9)","default":"gen_random_uuid()"`: "default: gen_random_uuid() does not suit",
+		`"name":"c","type":"varchar(3)","min":5`:                       "min: is greater than the size",
+		`"name":"ID","type":"int"`:                                     `name: the kernel already adds "id"`,
+		`"name":"c","type":"serial","default":1`:                       "default: a serial column",
+		`"name":"c","type":"int","enum":[1,"x"]`:                       "enum[1]: must be a whole number",
+		`"name":"c","type":"int","min":10,"max":9`:                     "min: is greater than max",
+		`"name":"c","type":"date","max":"soon"`:                        "max: must be a date",
+		`"name":"c","type":"bool","min":0`:                             "min: a bool column has no bounds",
+		`"name":"c","type":"text","pattern":"("`:                       "pattern: error parsing regexp",
+		`"name":"c","type":"int","pattern":"1"`:                        "pattern: only text",
+		`"name":"c","type":"int","ref":"deals"`:                        "type: must match the key",
+		`"name":"c","type":"uuid","ref":"public.users\"; SELECT 1"`:    "ref: ",
 	} {
 		found := problems(t, withColumns("{"+column+"}"))
 		require.Len(t, found, 1, column)
@@ -135,7 +139,7 @@ func TestValidateChecksTheKernelRange(t *testing.T) {
 
 func TestUnknownKeysAreKeptAndNearMissesWarned(t *testing.T) {
 	const text = `{"key":"a","name":"A","version":"1.0.0","homepage":{"n":9007199254740993},"model_definitions":[{"table_name":"t","org_scoped":false,
-		"orgScoped":true,"columns":[{"name":"c","type":"int","requierd":true}],
+		"orgScoped":true,"columns":[{"name":"c","type":"int","requierd":true,"nullable":false},{"name":"d","type":"text","default":"uuid_generate_v4()"}],
 		"table":{"title":"T","view_type":"kanban","columns":[{"key":"c","label":"C","type":"text","sortable":false,"styleConfig":{}}]}}]}`
 	parsed, err := manifest.Parse([]byte(text))
 	require.NoError(t, err)
@@ -147,6 +151,8 @@ func TestUnknownKeysAreKeptAndNearMissesWarned(t *testing.T) {
 		{Path: "model_definitions[0].orgScoped", Message: `unknown key; did you mean "org_scoped"?`},
 		{Path: "model_definitions[0].columns[0].requierd", Message: `unknown key; did you mean "required"?`},
 		{Path: "model_definitions[0].org_scoped", Message: "is not true, so every tenant reads the same rows and only the operator writes them"},
+		{Path: "model_definitions[0].columns[1].default", Message: "is stored as this text, and is not run; the functions are now(), current_date and gen_random_uuid()"},
+		{Path: "model_definitions[0].columns[0].nullable", Message: "unknown key; it is kept, and has no effect"},
 	}, parsed.Warnings())
 }
 

@@ -1,7 +1,9 @@
 package manifest
 
 import (
+	"encoding/json"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -30,7 +32,10 @@ func (m Manifest) Validate(kernelVersion string) error {
 // Warnings returns what is allowed but probably not meant, such as a key that
 // is nearly a known one.
 func (m Manifest) Warnings() []Problem {
-	return slices.Concat(m.nearMisses, m.check(KernelVersion).warnings)
+	others := slices.DeleteFunc(m.check(KernelVersion).warnings, func(p Problem) bool {
+		return slices.ContainsFunc(m.nearMisses, func(miss Problem) bool { return miss.Path == p.Path })
+	})
+	return slices.Concat(m.nearMisses, others)
 }
 
 // CheckLimits returns modelbase.ErrTooLarge for too many models or columns.
@@ -60,6 +65,10 @@ func (m Manifest) check(kernelVersion string) *findings {
 	}
 	for i, model := range f.compile(m) {
 		f.checkHints(modelPath(i), model)
+		f.checkDefinition(modelPath(i), m.ModelDefinitions[i], model)
+	}
+	if len(m.ModelDefinitions) == 0 {
+		f.warn("model_definitions", "is missing or empty, so the addon has no tables")
 	}
 	for i, capability := range m.Capabilities {
 		f.checkCapability(fmt.Sprintf("capabilities[%d]", i), capability)
@@ -114,6 +123,23 @@ func (f *findings) checkCapability(path string, capability Capability) {
 	}
 	if capability.Target == "" {
 		f.fail(path+".target", "is required")
+	}
+}
+
+// checkDefinition finds keys that an author may take for constraints, and columns
+// that differ from the kernel's only in case.
+func (f *findings) checkDefinition(path string, definition ModelDefinition, model *modelbase.Model) {
+	ignored := func(path string, extra map[string]json.RawMessage) {
+		for _, key := range slices.Sorted(maps.Keys(extra)) {
+			f.warn(path+"."+key, "unknown key; it is kept, and has no effect")
+		}
+	}
+	ignored(path, definition.Extra)
+	for i, column := range definition.Columns {
+		ignored(columnPath(path, i), column.Extra)
+		if twin := model.Column(strings.ToLower(column.Name)); twin != nil && twin.Name != column.Name && model.Managed(twin) {
+			f.fail(columnPath(path, i)+".name", "the kernel already adds %q", twin.Name)
+		}
 	}
 }
 

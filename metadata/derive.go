@@ -111,7 +111,7 @@ func deriveFields(model *modelbase.Model) []modelbase.FieldDef {
 		required := column.NotNull && column.Default.Kind == modelbase.DefaultNone
 		// Forms have no control for these two.
 		opaque := column.Type.Kind == coltype.JSON || column.Type.Kind == coltype.Bytes
-		if model.Managed(column) || opaque && !required {
+		if model.Managed(column) || column.Type.Serial || opaque && !required {
 			continue
 		}
 		field := modelbase.FieldDef{Key: column.Name, Required: required && !column.ReadOnly, Readonly: column.ReadOnly}

@@ -123,6 +123,11 @@ func (m *Model) LabelColumn() *Column {
 	if searched := m.SearchColumns(); len(searched) > 0 {
 		return searched[0]
 	}
+	for _, column := range m.Columns {
+		if column.Type.Ordered() && column.Ref == nil && !m.Managed(column) {
+			return column
+		}
+	}
 	return m.Key
 }
 

@@ -80,17 +80,17 @@ func parseInt(text string) (string, *Problem) {
 }
 
 func parseFloat(text string) (string, *Problem) {
-	if !numberSyntax.MatchString(text) {
+	match := numberSyntax.FindStringSubmatch(text)
+	switch f, err := strconv.ParseFloat(text, 64); {
+	case match == nil || err != nil:
 		return "", wrongType
-	}
-	f, err := strconv.ParseFloat(text, 64)
-	if err != nil {
-		return "", wrongType
-	}
-	if f == 0 {
+	case f != 0:
+		return strconv.FormatFloat(f, 'f', -1, 64), nil
+	case strings.Trim(match[2]+match[3], "0") != "":
+		return "", unstorable("is too close to zero to store")
+	default:
 		return "0", nil
 	}
-	return strconv.FormatFloat(f, 'f', -1, 64), nil
 }
 
 // Below is the problem of a value under its lower bound.

@@ -73,7 +73,7 @@ func parseJSON(text string) (string, *Problem) {
 const bytesPrefix = `\x`
 
 func parseBytes(text string) (string, *Problem) {
-	unpadded := strings.TrimRight(text, "=")
+	unpadded := strings.TrimSuffix(strings.TrimSuffix(text, "="), "=")
 	for _, encoding := range []*base64.Encoding{base64.RawStdEncoding, base64.RawURLEncoding} {
 		if data, err := encoding.DecodeString(unpadded); err == nil {
 			return bytesPrefix + hex.EncodeToString(data), nil

@@ -9,9 +9,24 @@ import (
 
 	"github.com/metacore/metacore/internal/coltype"
 	"github.com/metacore/metacore/internal/names"
+	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/sqltext"
 	"github.com/metacore/metacore/modelbase"
 )
+
+// Retire drops the foreign keys of a model that is no longer served, whose rows
+// would otherwise block deletes with nobody able to remove them.
+func Retire(ctx context.Context, tx *gorm.DB, model *modelbase.Model) error {
+	for _, column := range model.Columns {
+		if column.Ref == nil {
+			continue
+		}
+		if err := pg.Exec(ctx, tx, "ALTER TABLE IF EXISTS "+tableSQL(model)+" DROP CONSTRAINT IF EXISTS "+sqltext.Ident(column.Ref.Constraint)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
 
 // foreignKeyChanges makes the kernel's foreign keys match the model's references.
 func foreignKeyChanges(ctx context.Context, tx *gorm.DB, model *modelbase.Model, table *Table) ([]change, error) {

@@ -57,7 +57,11 @@ func CreateTable(ctx context.Context, tx *gorm.DB, model *modelbase.Model) error
 	for _, index := range indexesOf(model) {
 		statements = append(statements, indexSQL(model, index))
 	}
-	return pg.ExecAll(ctx, tx, statements)
+	err := pg.ExecAll(ctx, tx, statements)
+	if sent := pg.ServerError(err); sent != nil && sent.Code == pg.DuplicateTable {
+		return modelbase.Errorf(modelbase.CodeBadRequest, "table %s.%s: an index, a sequence or a view already has that name", model.Schema, model.Table)
+	}
+	return err
 }
 
 func tableSQL(model *modelbase.Model) string { return sqltext.Ident(model.Schema, model.Table) }

@@ -42,6 +42,10 @@ func (s *Struct) Compile(ctx context.Context, tx *gorm.DB, requestRole string, l
 		model.Key.Default.Kind = modelbase.DefaultRandomUUID
 	}
 	for _, index := range table.Indexes {
+		if index.Unique && !index.Primary && model.Tenant != nil && !slices.Contains(index.Columns, model.Tenant.Name) {
+			log.WarnContext(ctx, "a unique index spans tenants, so one tenant's values block another's; start it with the tenant column",
+				"table", table.Schema+"."+table.Name, "index", index.Name)
+		}
 		model.Indexes = append(model.Indexes, modelbase.Index{Name: index.Name, Columns: model.WithoutTenant(index.Columns), Unique: index.Unique})
 	}
 	if err := s.findReferences(ctx, tx, model, table); err != nil {

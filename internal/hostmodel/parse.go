@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 
 	"gorm.io/gorm"
@@ -54,7 +55,7 @@ func Parse(db *gorm.DB, name string, factory func() modelbase.ModelDefiner) (*St
 func checkSample(first, second modelbase.ModelDefiner) error {
 	switch v := reflect.ValueOf(first); {
 	case v.Kind() != reflect.Pointer || v.Elem().Kind() != reflect.Struct:
-		return fmt.Errorf("the factory must return a pointer to a new struct, not %#v", first)
+		return fmt.Errorf("the factory must return a pointer to a new struct, not a %T", first)
 	case first == second:
 		return errors.New("the factory returns the same struct each time, which tenants would then share")
 	default:
@@ -83,6 +84,12 @@ func splitTable(qualified string) (schema, table string) {
 // OverAddon reports whether the struct names an addon's table. That table stays
 // the manifest's, and the struct only joins its model, through Attach.
 func (s *Struct) OverAddon() bool { return strings.HasPrefix(s.Schema, names.AddonSchemaPrefix) }
+
+// Fits reports whether the model has a column for each of the struct's fields,
+// apart from the deleted_at that comes with BaseModel.
+func (s *Struct) Fits(model *modelbase.Model) bool {
+	return !slices.ContainsFunc(s.gorm.DBNames, func(name string) bool { return name != names.DeletedAt && model.Column(name) == nil })
+}
 
 // Attach returns a copy of the model that writes through the struct, and takes
 // whatever metadata the struct defines.

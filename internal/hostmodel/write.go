@@ -119,7 +119,10 @@ func (in *instance) amendValues(ctx context.Context, model *modelbase.Model, bui
 	for i, column := range built.Columns {
 		_, zero := in.current(ctx, column.Name)
 		served := model.Column(column.Name)
-		if unset := zero && served != nil && zeroMisleads(model, served); !unset && !lacks(model, column.Name) {
+		if served == nil {
+			served = &modelbase.Column{Name: column.Name, Type: coltype.TextType} // hidden: only its uniqueness is known
+		}
+		if unset := zero && zeroMisleads(model, served); !unset && !lacks(model, column.Name) {
 			row[column.Name] = built.Values[0][i]
 		}
 	}

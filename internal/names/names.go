@@ -43,7 +43,7 @@ func Check(name string) error {
 	case len(name) > maxName:
 		return fmt.Errorf("must have at most %d characters", maxName)
 	case !identifier.MatchString(name):
-		return fmt.Errorf("%q must start with a letter and hold only letters, digits and _", name)
+		return fmt.Errorf("%q must start with a letter and hold only letters from A to Z, digits and _", name)
 	default:
 		return nil
 	}

@@ -22,6 +22,7 @@ const (
 	UniqueViolation     = "23505"
 	CheckViolation      = "23514"
 	ExclusionViolation  = "23P01"
+	DuplicateTable      = "42P07"
 	ProgramLimit        = "54000"
 
 	featureNotSupported  = "0A000"

@@ -89,10 +89,14 @@ func comparison(sign string) conditionFunc {
 
 func parse(t coltype.Type, text string) (string, error) {
 	value, problem := t.Parse(text)
-	if problem != nil {
+	switch {
+	case problem == nil:
+		return value, nil
+	case t.Kind == coltype.Timestamp && strings.Contains(text, " "):
+		return "", fmt.Errorf("the value %s; in a URL, + is written %%2B", problem.Reason)
+	default:
 		return "", fmt.Errorf("the value %s", problem.Reason)
 	}
-	return value, nil
 }
 
 func isDay(text string) bool {

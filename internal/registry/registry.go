@@ -4,7 +4,6 @@ package registry
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 	"sync"
@@ -173,46 +172,6 @@ func RecordModels(ctx context.Context, tx *gorm.DB, models ...*modelbase.Model) 
 		if err != nil {
 			return err
 		}
-	}
-	return nil
-}
-
-// Register adds a host's model to this process, for every tenant.
-func (r *Registry) Register(ctx context.Context, name string, parsed *hostmodel.Struct) error {
-	var table *plan.Table
-	if !parsed.OverAddon() {
-		err := r.db.Transaction(pg.WithoutTx(ctx), pg.AllTenants(), func(ctx context.Context, tx *gorm.DB) error {
-			if err := pg.Lock(ctx, tx, "host models"); err != nil {
-				return err
-			}
-			model, err := parsed.Compile(ctx, tx, r.db.RequestRole(), r.log)
-			if err != nil {
-				return err
-			}
-			table = plan.NewTable(model)
-			return RecordModels(ctx, tx, model)
-		})
-		if err != nil {
-			return err
-		}
-	}
-	if err := r.add(name, parsed, table); err != nil {
-		return err
-	}
-	return r.reload(ctx)
-}
-
-func (r *Registry) add(name string, parsed *hostmodel.Struct, table *plan.Table) error {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	target := tableName{parsed.Schema, parsed.Table}
-	switch {
-	case r.sources.hosts[name] != nil, table == nil && r.sources.attached[target] != nil:
-		return errors.New("it is registered already")
-	case table == nil:
-		r.sources.attached[target] = parsed
-	default:
-		r.sources.hosts[name] = table
 	}
 	return nil
 }
