@@ -36,8 +36,8 @@ func main() {
 	var o options
 	flag.IntVar(&o.rows, "rows", 100_000, "rows to load")
 	flag.IntVar(&o.tenants, "tenants", 100, "tenants to spread them over")
-	flag.IntVar(&o.rounds, "rounds", 9, "rounds for each server and operation")
-	flag.DurationVar(&o.round, "round", 2*time.Second, "length of a round")
+	flag.IntVar(&o.rounds, "rounds", 21, "rounds for each server and operation")
+	flag.DurationVar(&o.round, "round", time.Second, "length of a round")
 	flag.IntVar(&o.clients, "clients", 16, "connections that send requests")
 	flag.BoolVar(&o.synchronousCommit, "synchronous-commit", true, "wait for the disk at each commit")
 	flag.Parse()

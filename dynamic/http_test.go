@@ -119,6 +119,20 @@ func TestAWidenedColumnFailsNoPreparedStatement(t *testing.T) {
 	})
 }
 
+func TestPreparedStatementsAreBoundedAndSurviveAReset(t *testing.T) {
+	var cfg hosttest.Config
+	cfg.App.DB = pgtest.Open(t, pgtest.New(t, pgtest.Superuser).With("statement_cache_capacity", "5").URL)
+	pgtest.Pool(t, cfg.App.DB).SetMaxOpenConns(1)
+	d := newDesk(t, cfg)
+	for size := range 30 {
+		d.a.Get(fmt.Sprint(items, "?per_page=", size+1)).Expect(http.StatusOK) // a new statement each time
+	}
+	require.InDelta(t, 6, count(t, d.DB, "pg_prepared_statements WHERE name LIKE 'metacore%'"), 2)
+
+	require.NoError(t, d.DB.Exec("DEALLOCATE ALL").Error)
+	d.a.Get(items + "?per_page=30").Expect(http.StatusOK)
+}
+
 // countedConn counts its writes, each of which starts a round trip.
 type countedConn struct {
 	net.Conn

@@ -79,7 +79,9 @@ func TestAKilledOwnerLeavesNothingBehind(t *testing.T) {
 	}
 	installedBinaries(t)
 	owner := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^"+t.Name()+"$")
-	owner.Env = append(os.Environ(), "LOCALPG_OWNER=1")
+	temporary := t.TempDir() // open to the server's account, as /tmp is
+	require.NoError(t, errors.Join(os.Chmod(filepath.Dir(temporary), 0o755), os.Chmod(temporary, 0o777|os.ModeSticky)))
+	owner.Env = append(os.Environ(), "LOCALPG_OWNER=1", "TMPDIR="+temporary)
 	_, err := owner.StdinPipe()
 	require.NoError(t, err)
 	output, err := owner.StdoutPipe()
@@ -87,16 +89,17 @@ func TestAKilledOwnerLeavesNothingBehind(t *testing.T) {
 	require.NoError(t, owner.Start())
 	lines := bufio.NewScanner(output)
 	require.True(t, lines.Scan())
-	data, err := queryText(t.Context(), lines.Text(), "SHOW data_directory")
+	_, err = queryText(t.Context(), lines.Text(), "SELECT 'alive'")
 	require.NoError(t, err)
-	require.DirExists(t, data)
+	left := func() int {
+		entries, _ := os.ReadDir(temporary)
+		return len(entries)
+	}
+	require.Equal(t, 1, left())
 
 	require.NoError(t, owner.Process.Kill())
 	require.Error(t, owner.Wait())
-	require.Eventually(t, func() bool {
-		_, err := os.Stat(filepath.Dir(data))
-		return os.IsNotExist(err)
-	}, 30*time.Second, 20*time.Millisecond)
+	require.Eventually(t, func() bool { return left() == 0 }, 30*time.Second, 20*time.Millisecond)
 	_, err = queryText(t.Context(), lines.Text(), "SELECT 'alive'")
 	require.Error(t, err)
 }

@@ -38,7 +38,7 @@ func (c *cluster) command(ctx context.Context, program string) (cmd *exec.Cmd, d
 			return nil, "", nil, err
 		}
 	}
-	if runtime.GOOS != "linux" || c.temporary {
+	if runtime.GOOS != "linux" {
 		return cmd, c.dir, func() {}, nil
 	}
 	// The folders above may be closed to that account, as /root is. An open
@@ -88,7 +88,7 @@ func (c *cluster) launch(ctx context.Context, args []string) (exited <-chan stru
 	defer done()
 	orphaned := ""
 	if c.temporary {
-		orphaned = dir
+		orphaned = c.dir
 	}
 	cmd.Args = append(cmd.Args, "-c", supervisor, orphaned, filepath.Join(c.bin, "postgres"), "-D", filepath.Join(dir, "data"))
 	cmd.Args = append(cmd.Args, args...)

@@ -26,6 +26,7 @@ const (
 	ProgramLimit        = "54000"
 
 	featureNotSupported  = "0A000"
+	noSuchStatement      = "26000"
 	serializationFailure = "40001"
 	deadlockDetected     = "40P01"
 	queryCanceled        = "57014"
@@ -64,6 +65,13 @@ func Classify(err error) error {
 	default:
 		return err
 	}
+}
+
+// isStale reports that a prepared statement's table has changed, or that the
+// session was reset under it.
+func isStale(err error) bool {
+	sent := ServerError(err)
+	return sent != nil && (sent.Code == noSuchStatement || sent.Code == featureNotSupported && sent.Routine == "RevalidateCachedQuery")
 }
 
 func unreachable(cause error) error {

@@ -64,20 +64,19 @@ func (r *driverRow) load() error {
 // wireRow turns the bytes that PostgreSQL sent into JSON. The common types skip
 // the step through a Go value.
 type wireRow struct {
-	rows   pgx.Rows
 	types  *pgtype.Map
 	fields []pgconn.FieldDescription
 	raw    [][]byte
 	err    error
 }
 
-func (r *wireRow) readWith(read func(Row) error) error {
-	r.fields, r.raw = r.rows.FieldDescriptions(), r.rows.RawValues()
+func (r *wireRow) readWith(rows *pgconn.ResultReader, read func(Row) error) error {
+	r.fields, r.raw = rows.FieldDescriptions(), rows.Values()
 	err := read(r)
 	return cmp.Or(err, r.err)
 }
 
-func (r *wireRow) Scan(dest ...any) error { return r.rows.Scan(dest...) }
+func (r *wireRow) Scan(dest ...any) error { return pgx.ScanRow(r.types, r.fields, r.raw, dest...) }
 
 // epoch is 2000-01-01 in Unix seconds. Binary timestamps count microseconds from it.
 const epoch = 946684800

@@ -11,7 +11,8 @@ import (
 
 // Statement is SQL with its arguments and a reader for its rows.
 type Statement struct {
-	SQL  string
+	SQL string
+	// Args are strings, int64s and nils.
 	Args []any
 	// Read is called for each row. It may be nil.
 	Read func(Row) error
@@ -34,35 +35,16 @@ func (db *DB) Run(ctx context.Context, scope Scope, statements ...Statement) err
 	ctx, cancel := context.WithTimeout(ctx, db.timeout+replyMargin)
 	defer cancel()
 	return Classify(db.withConn(ctx, func(conn *pgx.Conn) error {
-		err := db.sendBatch(ctx, conn, scope, statements)
-		// A table changed under a prepared statement, which pgx has now forgotten.
-		if sent := ServerError(err); sent != nil && sent.Code == featureNotSupported && sent.Routine == "RevalidateCachedQuery" {
-			err = db.sendBatch(ctx, conn, scope, statements)
+		s, enter := senderOf(conn), Statement{SQL: enterSQL, Args: db.settings(scope)}
+		err := s.send(ctx, enter, statements)
+		if !isStale(err) {
+			return err
 		}
-		return err
+		if err := s.trim(ctx, 0); err != nil {
+			return err
+		}
+		return s.send(ctx, enter, statements)
 	}))
-}
-
-// sendBatch relies on PostgreSQL running a batch as one implicit transaction,
-// which is as long as the settings last.
-func (db *DB) sendBatch(ctx context.Context, conn *pgx.Conn, scope Scope, statements []Statement) error {
-	batch := &pgx.Batch{QueuedQueries: make([]*pgx.QueuedQuery, 0, 1+len(statements))}
-	batch.Queue(enterSQL, db.settings(scope)...)
-	for _, statement := range statements {
-		queued := batch.Queue(statement.SQL, statement.Args...)
-		if read := statement.Read; read != nil {
-			queued.Query(func(rows pgx.Rows) error {
-				row := &wireRow{rows: rows, types: conn.TypeMap()}
-				for rows.Next() {
-					if err := row.readWith(read); err != nil {
-						return err
-					}
-				}
-				return rows.Err()
-			})
-		}
-	}
-	return conn.SendBatch(ctx, batch).Close()
 }
 
 // RunIn executes statements in a transaction whose scope is already set.

@@ -1,0 +1,150 @@
+package pg
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgtype"
+)
+
+// sender sends batches on one connection, and lives as long as that does. It goes
+// under pgx.Conn's batches, whose general encoding of arguments is wasted on
+// values that are text already.
+type sender struct {
+	conn  *pgconn.PgConn
+	types *pgtype.Map
+	// prepared is nil where the host has turned prepared statements off, as for a pooler.
+	prepared map[string]*prepared
+	capacity int
+	// clock counts uses, and names statements.
+	clock uint64
+
+	// Scratch space, kept between batches.
+	text   [2048]byte
+	params [][]byte
+}
+
+type prepared struct {
+	*pgconn.StatementDescription
+	formats  []int16
+	lastUsed uint64
+}
+
+const senderKey = "metacore.sender"
+
+func senderOf(conn *pgx.Conn) *sender {
+	if s, ok := conn.PgConn().CustomData()[senderKey].(*sender); ok {
+		return s
+	}
+	s := &sender{conn: conn.PgConn(), types: conn.TypeMap()}
+	if config := conn.Config(); config.DefaultQueryExecMode == pgx.QueryExecModeCacheStatement {
+		s.prepared, s.capacity = map[string]*prepared{}, config.StatementCacheCapacity
+	}
+	conn.PgConn().CustomData()[senderKey] = s
+	return s
+}
+
+// send relies on PostgreSQL running a batch as one implicit transaction, which is
+// as long as the settings of its first statement last.
+func (s *sender) send(ctx context.Context, enter Statement, statements []Statement) error {
+	if err := s.trim(ctx, s.capacity); err != nil {
+		return err
+	}
+	var batch pgconn.Batch
+	if err := s.queue(ctx, &batch, enter); err != nil {
+		return err
+	}
+	for _, statement := range statements {
+		if err := s.queue(ctx, &batch, statement); err != nil {
+			return err
+		}
+	}
+	var readErr error
+	results, row := s.conn.ExecBatch(ctx, &batch), &wireRow{types: s.types}
+	for i := -1; results.NextResult(); i++ {
+		rows := results.ResultReader()
+		for i >= 0 && statements[i].Read != nil && readErr == nil && rows.NextRow() {
+			readErr = row.readWith(rows, statements[i].Read)
+		}
+		_, _ = rows.Close() // results.Close reports it
+	}
+	return errors.Join(results.Close(), readErr)
+}
+
+func (s *sender) queue(ctx context.Context, batch *pgconn.Batch, statement Statement) error {
+	params, err := s.encode(statement.Args)
+	if err != nil {
+		return err
+	}
+	if s.prepared == nil {
+		batch.ExecParams(statement.SQL, params, nil, nil, nil)
+		return nil
+	}
+	p, err := s.prepare(ctx, statement.SQL)
+	if err == nil {
+		batch.ExecStatement(p.StatementDescription, params, nil, p.formats)
+	}
+	return err
+}
+
+// encode returns the arguments in text form, valid until its next call.
+func (s *sender) encode(args []any) ([][]byte, error) {
+	text := s.text[:0] // what outgrows it is not kept
+	clear(s.params)
+	s.params = s.params[:0]
+	for _, arg := range args {
+		start := len(text)
+		switch value := arg.(type) {
+		case nil:
+			s.params = append(s.params, nil)
+			continue
+		case string:
+			text = append(text, value...)
+		case int64:
+			text = strconv.AppendInt(text, value, 10)
+		default:
+			return nil, fmt.Errorf("a %T is no argument of a batch", arg)
+		}
+		s.params = append(s.params, text[start:])
+	}
+	return s.params, nil
+}
+
+func (s *sender) prepare(ctx context.Context, sql string) (*prepared, error) {
+	s.clock++
+	p := s.prepared[sql]
+	if p == nil {
+		description, err := s.conn.Prepare(ctx, "metacore_"+strconv.FormatUint(s.clock, 10), sql, nil)
+		if err != nil {
+			return nil, err
+		}
+		p = &prepared{StatementDescription: description, formats: make([]int16, len(description.Fields))}
+		for i, field := range description.Fields {
+			p.formats[i] = s.types.FormatCodeForOID(field.DataTypeOID)
+		}
+		s.prepared[sql] = p
+	}
+	p.lastUsed = s.clock
+	return p, nil
+}
+
+// trim closes the statements used longest ago, until at most keep are left.
+func (s *sender) trim(ctx context.Context, keep int) error {
+	for len(s.prepared) > keep {
+		var oldest *prepared
+		for _, p := range s.prepared {
+			if oldest == nil || p.lastUsed < oldest.lastUsed {
+				oldest = p
+			}
+		}
+		delete(s.prepared, oldest.SQL)
+		if err := s.conn.Deallocate(ctx, oldest.Name); err != nil {
+			return err
+		}
+	}
+	return nil
+}
