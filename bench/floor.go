@@ -89,7 +89,7 @@ func (f floor) list(c *fiber.Ctx) error {
 	batch.ExecStatement(prepared(conn, "count"), args, allBinary, allBinary)
 	results := conn.ExecBatch(context.Background(), &batch)
 
-	body := append(c.Response().SwapBody(nil)[:0], `{"success":true,"data":[`...)
+	body := append(open(c), '[')
 	var total uint64
 	for first := true; results.NextResult(); first = false {
 		rows := results.ResultReader()
@@ -155,7 +155,7 @@ func (f floor) one(c *fiber.Ctx, status int, statement string, args ...[]byte) e
 	rows := conn.ExecStatement(context.Background(), prepared(conn, statement), args, allBinary, allBinary)
 	var body []byte
 	if rows.NextRow() {
-		body = appendTicket(append(c.Response().SwapBody(nil)[:0], `{"success":true,"data":`...), rows.Values())
+		body = appendTicket(open(c), rows.Values())
 	}
 	if _, err := rows.Close(); err != nil {
 		return err
@@ -164,6 +164,10 @@ func (f floor) one(c *fiber.Ctx, status int, statement string, args ...[]byte) e
 		return fiber.ErrNotFound
 	}
 	return send(c, status, append(body, '}'))
+}
+
+func open(c *fiber.Ctx) []byte {
+	return append(c.Response().SwapBody(nil)[:0], `{"success":true,"data":`...)
 }
 
 func send(c *fiber.Ctx, status int, body []byte) error {
