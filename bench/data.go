@@ -67,7 +67,8 @@ func load(ctx context.Context, databaseURL string, o options) (_ *dataset, err e
 	db = db.WithContext(ctx)
 	err = errors.Join(
 		db.Exec(fillSQL, o.rows, o.rows).Error,
-		db.Exec("VACUUM ANALYZE").Error,
+		db.Exec("CHECKPOINT").Error, // VACUUM skips rows whose commit is not on disk yet
+		db.Exec("VACUUM ANALYZE addon_bench.tickets").Error,
 		db.Exec("CHECKPOINT").Error,
 		db.Raw("SHOW server_version").Scan(&data.version).Error,
 	)
