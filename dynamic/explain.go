@@ -32,7 +32,7 @@ func (c *call) explain(err error, values *plan.Write) error {
 	case code == pg.ExclusionViolation && ours:
 		explained = modelbase.Errorf(modelbase.CodeConflict, "the record clashes with another under the rule %q", sent.ConstraintName)
 	case code == pg.NotNullViolation && ours:
-		explained = invalid(sent.ColumnName, modelbase.FieldError{Code: "required", Reason: "is required"})
+		explained = invalid(sent.ColumnName, plan.Required)
 	case code == pg.CheckViolation && ours:
 		explained = modelbase.Errorf(modelbase.CodeValidation, "the record breaks the rule %q", sent.ConstraintName)
 	case code == pg.ProgramLimit && values != nil:

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/gofiber/fiber/v2"
 	"github.com/google/uuid"
@@ -13,6 +12,7 @@ import (
 	"github.com/metacore/metacore/auth"
 	"github.com/metacore/metacore/internal/ddl"
 	"github.com/metacore/metacore/internal/httpx"
+	"github.com/metacore/metacore/internal/names"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/modelbase"
 )
@@ -95,10 +95,7 @@ func (s *Service) warm(ctx context.Context, user modelbase.AuthUser) (uuid.UUID,
 // their tenant's rows, except under a plain owner, who has no request role to
 // bind. What the host's other queries see stays the same. Call it at every start.
 func (s *Service) GrantTable(ctx context.Context, table string) error {
-	schema, name, qualified := strings.Cut(table, ".")
-	if !qualified {
-		schema, name = "", table
-	}
+	schema, name := names.SplitTable(table)
 	err := s.cfg.DB.Transaction(ctx, pg.AllTenants(), func(ctx context.Context, tx *gorm.DB) error {
 		found, err := ddl.Inspect(ctx, tx, schema, name)
 		if err != nil {

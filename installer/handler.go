@@ -2,7 +2,6 @@ package installer
 
 import (
 	"bytes"
-	"slices"
 
 	"github.com/gofiber/fiber/v2"
 
@@ -117,9 +116,9 @@ func (i *Installer) serveInstallations(c *fiber.Ctx) error {
 	if key == "" {
 		return httpx.Data(c, fiber.StatusOK, all)
 	}
-	n := slices.IndexFunc(all, func(one Installation) bool { return one.Key == key })
-	if n < 0 {
+	installation := withKey(all, key)
+	if installation == nil {
 		return modelbase.Errorf(modelbase.CodeNotFound, "addon %q is not installed", key)
 	}
-	return httpx.Data(c, fiber.StatusOK, all[n])
+	return httpx.Data(c, fiber.StatusOK, installation)
 }

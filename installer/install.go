@@ -89,10 +89,10 @@ func (i *Installer) InstallPublished(ctx context.Context, orgID uuid.UUID, key s
 			return err
 		}
 		existing, err := readInstallations(ctx, tx, orgID)
-		if n := slices.IndexFunc(existing, func(e Installation) bool { return e.Key == key }); err != nil {
+		if err != nil {
 			return err
-		} else if n >= 0 {
-			installation = &existing[n]
+		}
+		if installation = withKey(existing, key); installation != nil {
 			return nil
 		}
 		installation = &Installation{ID: uuid.New(), OrganizationID: orgID, Key: key, Version: addon.Manifest.Version, Status: StatusEnabled}
@@ -157,6 +157,14 @@ func (i *Installer) Installations(ctx context.Context, orgID uuid.UUID) (all []I
 		return err
 	})
 	return all, err
+}
+
+// withKey returns the installation of that addon, or nil.
+func withKey(all []Installation, key string) *Installation {
+	if n := slices.IndexFunc(all, func(one Installation) bool { return one.Key == key }); n >= 0 {
+		return &all[n]
+	}
+	return nil
 }
 
 // A shared addon has one version, so that comes from the catalogue.

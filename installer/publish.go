@@ -39,17 +39,13 @@ func (i *Installer) Publish(ctx context.Context, bundle *Bundle) (changed bool, 
 		if err := ddl.EnsureSchema(ctx, tx, m.Schema()); err != nil { // also takes the schema's lock
 			return err
 		}
-		previous, err := published(ctx, tx, m.Schema())
-		if changed = previous == nil; err == nil && !changed {
-			changed, err = upgrade(ctx, tx, *previous, m, models)
-		}
-		if err != nil || !changed {
+		if changed, err = supersede(ctx, tx, m, models); err != nil || !changed {
 			return err
 		}
 		if err := i.createTables(ctx, tx, m.Schema(), models); err != nil {
 			return err
 		}
-		err = pg.Exec(ctx, tx, `INSERT INTO public.metacore_addons (key, schema_name, version, manifest) VALUES ($1, $2, $3, $4)
+		err := pg.Exec(ctx, tx, `INSERT INTO public.metacore_addons (key, schema_name, version, manifest) VALUES ($1, $2, $3, $4)
 			ON CONFLICT (key) DO UPDATE SET version = excluded.version, manifest = excluded.manifest, updated_at = now()`,
 			m.Key, m.Schema(), m.Version, string(encoded))
 		if err != nil {

@@ -18,22 +18,20 @@ import (
 	"github.com/metacore/metacore/modelbase"
 )
 
-// published returns the manifest of the addon that has the schema, or nil.
-func published(ctx context.Context, tx *gorm.DB, schema string) (m *manifest.Manifest, err error) {
-	var text string
-	err = pg.QueryRow(ctx, tx, `SELECT manifest FROM public.metacore_addons WHERE schema_name = $1`, []any{schema}, &text)
-	if errors.Is(err, sql.ErrNoRows) {
-		return nil, nil
-	} else if err != nil {
-		return nil, err
-	}
-	stored, err := registry.DecodeStored(text)
-	return &stored, err
-}
-
-// upgrade reports whether next differs from what is published, refuses it if it
+// supersede reports whether next differs from what is published, refuses it if it
 // may not follow that, and retires the tables that it no longer has.
-func upgrade(ctx context.Context, tx *gorm.DB, previous, next manifest.Manifest, models []*modelbase.Model) (bool, error) {
+func supersede(ctx context.Context, tx *gorm.DB, next manifest.Manifest, models []*modelbase.Model) (bool, error) {
+	var text string
+	err := pg.QueryRow(ctx, tx, `SELECT manifest FROM public.metacore_addons WHERE schema_name = $1`, []any{next.Schema()}, &text)
+	if errors.Is(err, sql.ErrNoRows) {
+		return true, nil
+	} else if err != nil {
+		return false, err
+	}
+	previous, err := registry.DecodeStored(text)
+	if err != nil {
+		return false, err
+	}
 	if newer, err := isNewer(previous, next); err != nil || !newer {
 		return false, err
 	}

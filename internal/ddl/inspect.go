@@ -112,10 +112,13 @@ func (t *Table) Column(name string) *Column {
 
 // Tenant names the tenant column, or is empty.
 func (t *Table) Tenant() string {
-	for _, name := range names.TenantColumns {
-		if t.Column(name) != nil {
-			return name
-		}
+	return names.FindTenant(func(name string) bool { return t.Column(name) != nil })
+}
+
+// deletedAt names the column of soft deletes, or is empty.
+func (t *Table) deletedAt() string {
+	if c := t.Column(names.DeletedAt); c != nil && coltype.FromSQL(c.Type).Kind == coltype.Timestamp {
+		return c.Name
 	}
 	return ""
 }
@@ -158,11 +161,7 @@ func (c *Column) ParseDefault() modelbase.Default {
 
 // AsTarget describes the table to a foreign key that points at its column key.
 func (t *Table) AsTarget(key, constraint string) *modelbase.Ref {
-	ref := &modelbase.Ref{Schema: t.Schema, Table: t.Name, Constraint: constraint, Key: key, Tenant: t.Tenant()}
-	if deleted := t.Column(names.DeletedAt); deleted != nil && coltype.FromSQL(deleted.Type).Kind == coltype.Timestamp {
-		ref.DeletedAt = deleted.Name
-	}
-	return ref
+	return &modelbase.Ref{Schema: t.Schema, Table: t.Name, Constraint: constraint, Key: key, Tenant: t.Tenant(), DeletedAt: t.deletedAt()}
 }
 
 // UniqueOn reports whether a foreign key may point at exactly these columns.

@@ -90,8 +90,8 @@ func checkShape(model *modelbase.Model, table *Table) error {
 			return refuse(model, column.Name, "its type is %s, and cannot change to %s", describe(have.Type, have.Identity), describe(column.Type.SQL, column.Type.Serial))
 		}
 	}
-	if target := table.AsTarget("", ""); target.DeletedAt != "" && model.Column(target.DeletedAt) == nil {
-		return refuse(model, target.DeletedAt, "soft_delete cannot be switched off, since deleted rows would come back")
+	if name := table.deletedAt(); name != "" && model.Column(name) == nil {
+		return refuse(model, name, "soft_delete cannot be switched off, since deleted rows would come back")
 	}
 	return nil
 }

@@ -158,7 +158,7 @@ func (s *Struct) eachBelongsTo(ctx context.Context, tx *gorm.DB, model *modelbas
 				continue
 			}
 			constraint := names.ForeignKey(model.Table, column.Name)
-			schema, name := splitTable(relation.FieldSchema.Table)
+			schema, name := names.SplitTable(relation.FieldSchema.Table)
 			switch target, err := ddl.Inspect(ctx, tx, schema, name); {
 			case err == nil:
 				visit(column, target.AsTarget(pair.PrimaryKey.DBName, constraint), target)

@@ -43,7 +43,7 @@ func Parse(db *gorm.DB, name string, factory func() modelbase.ModelDefiner) (*St
 		return nil, err
 	}
 	s := &Struct{name: name, factory: factory, gorm: parsed}
-	if s.Schema, s.Table = splitTable(sample.TableName()); s.Table == "" {
+	if s.Schema, s.Table = names.SplitTable(sample.TableName()); s.Table == "" {
 		return nil, errors.New("TableName returns no name")
 	}
 	if configured, ok := sample.(interface{ ModelOptions() modelbase.ModelOptions }); ok {
@@ -72,13 +72,6 @@ func schemaOf(db *gorm.DB, sample modelbase.ModelDefiner) (*schema.Schema, error
 	statement := &gorm.Statement{DB: db}
 	err := statement.Parse(sample)
 	return statement.Schema, err
-}
-
-func splitTable(qualified string) (schema, table string) {
-	if schema, table, ok := strings.Cut(qualified, "."); ok {
-		return schema, table
-	}
-	return "", qualified
 }
 
 // OverAddon reports whether the struct names an addon's table. That table stays
@@ -110,12 +103,7 @@ var deletedAtType = reflect.TypeFor[gorm.DeletedAt]()
 // assemble gives a model the columns that keep accepts, and finds those that the
 // kernel manages, which are always kept.
 func (s *Struct) assemble(model *modelbase.Model, column func(*schema.Field) (*modelbase.Column, error), keep func(*schema.Field) bool) error {
-	tenant := ""
-	for _, name := range names.TenantColumns {
-		if tenant == "" && s.gorm.FieldsByDBName[name] != nil {
-			tenant = name
-		}
-	}
+	tenant := names.FindTenant(func(name string) bool { return s.gorm.FieldsByDBName[name] != nil })
 	for _, name := range s.gorm.DBNames {
 		field := s.gorm.FieldsByDBName[name]
 		c, err := column(field)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 )
 
 // The columns that the kernel adds to a table.
@@ -20,6 +21,22 @@ const (
 // TenantColumns are the names that mark a tenant column in a table that the
 // kernel did not make, in order of preference.
 var TenantColumns = []string{Tenant, "tenant_id", "org_id"}
+
+// FindTenant returns the first of TenantColumns that a table has, or "".
+func FindTenant(has func(column string) bool) string {
+	if i := slices.IndexFunc(TenantColumns, has); i >= 0 {
+		return TenantColumns[i]
+	}
+	return ""
+}
+
+// SplitTable reads "schema.table". The schema is empty for a bare name.
+func SplitTable(qualified string) (schema, table string) {
+	if schema, table, ok := strings.Cut(qualified, "."); ok {
+		return schema, table
+	}
+	return "", qualified
+}
 
 // AddonSchemaPrefix starts the name of an addon's schema.
 const AddonSchemaPrefix = "addon_"

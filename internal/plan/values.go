@@ -41,16 +41,22 @@ type Write struct {
 }
 
 var (
-	required = modelbase.FieldError{Code: "required", Reason: "is required"}
+	// Required is the problem of a column that is left with no value.
+	Required = modelbase.FieldError{Code: "required", Reason: "is required"}
 	readOnly = modelbase.FieldError{Code: "read_only", Reason: "is read-only"}
 )
 
+// refuse adds a problem that no hook or callback can mend.
 func (w *Write) refuse(name string, problem modelbase.FieldError) {
+	w.addProblem(name, problem)
+	w.Malformed = true
+}
+
+func (w *Write) addProblem(name string, problem modelbase.FieldError) {
 	if w.Problems == nil {
 		w.Problems = modelbase.FieldErrors{}
 	}
 	w.Problems[name] = append(w.Problems[name], problem)
-	w.Malformed = w.Malformed || problem.Code != required.Code
 }
 
 // BindCreate checks the body of a create, and finds every problem at once.
@@ -101,12 +107,11 @@ func (w *Write) bindField(f *field, raw []byte, creating bool) {
 		return
 	case creating && (raw == nil || blank):
 		if f.NotNull && f.Default.Kind == modelbase.DefaultNone {
-			w.refuse(f.Name, required)
+			w.addProblem(f.Name, Required)
 		}
 		return
 	case value.Null && f.NotNull && !fixed:
-		w.refuse(f.Name, required)
-		w.Malformed = true
+		w.refuse(f.Name, Required)
 		return
 	case !value.Null:
 		var problem *modelbase.FieldError
