@@ -1,5 +1,6 @@
 // Command bench compares the kernel's throughput with a hand-written handler's,
-// on one table in one PostgreSQL, in alternating rounds.
+// on one table in one PostgreSQL, in alternating rounds. With -installs it compares
+// an install for a late tenant with one for an early tenant.
 package main
 
 import (
@@ -20,9 +21,9 @@ import (
 )
 
 type options struct {
-	rows, tenants, rounds, clients int
-	round                          time.Duration
-	synchronousCommit              bool
+	rows, tenants, rounds, clients, installs int
+	round                                    time.Duration
+	synchronousCommit                        bool
 }
 
 func main() {
@@ -40,11 +41,16 @@ func main() {
 	flag.DurationVar(&o.round, "round", time.Second, "length of a round")
 	flag.IntVar(&o.clients, "clients", 16, "connections that send requests")
 	flag.BoolVar(&o.synchronousCommit, "synchronous-commit", true, "wait for the disk at each commit")
+	flag.IntVar(&o.installs, "installs", 0, "measure installs in place of requests, comparing this tenant's with the 10th")
 	flag.Parse()
 	if min(o.tenants, o.rounds, o.clients) < 1 || o.rows < o.tenants || o.round <= 0 {
 		log.Fatal("the numbers must be positive, with at least a row for each tenant")
 	}
-	if err := run(ctx, o, os.Stdout); err != nil {
+	measurement := run
+	if o.installs > 0 {
+		measurement = runInstalls
+	}
+	if err := measurement(ctx, o, os.Stdout); err != nil {
 		log.Fatal(err)
 	}
 }

@@ -28,3 +28,10 @@ func TestASmallRunReportsEveryOperation(t *testing.T) {
 		require.Contains(t, report.String(), "| "+op.name+" | ")
 	}
 }
+
+func TestASmallRunReportsBothIsolationModes(t *testing.T) {
+	hosttest.New(t, hosttest.Config{}) // skips where there is no PostgreSQL
+	var report strings.Builder
+	require.NoError(t, runInstalls(t.Context(), options{installs: 2, rounds: 1}, &report))
+	require.Regexp(t, `\| shared \| \d.*\n\| schema-per-tenant \| \d`, report.String())
+}

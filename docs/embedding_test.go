@@ -29,7 +29,7 @@ func helpdesk(t *testing.T, routes func(*host.App, fiber.Router)) (*hosttest.Ker
 	k := hosttest.New(t, hosttest.Config{Routes: routes})
 	app, orgID := k.App, uuid.New()
 
-	bundle, err := installer.LoadDir("../examples/host/helpdesk")
+	bundle, err := installer.Load("../examples/addons/helpdesk")
 	require.NoError(t, err)
 	installation, secret, err := app.Installer.Install(orgID, bundle)
 
@@ -178,4 +178,29 @@ func TestHosttest(t *testing.T) {
 
 	refusal := k.As(a, "owner").Post("/dynamic/books", `{"title":"","copies":-1}`)
 	require.JSONEq(t, blocks(t, "http-api.md", "json")[0], refusal.Body)
+}
+
+func TestExposeTable(t *testing.T) {
+	k := hosttest.New(t, hosttest.Config{})
+	app, ctx := k.App, t.Context()
+	err := k.DB.Exec("CREATE TABLE tenants (id uuid PRIMARY KEY)").Error
+	require.NoError(t, err)
+
+	err = app.ExposeTable(ctx, "tenants", installer.Exposure{TenantColumn: "id"})
+
+	require.NoError(t, err)
+}
+
+func TestTheOtherDialects(t *testing.T) {
+	k := hosttest.New(t, hosttest.Config{})
+	bundle, err := installer.Loader{}.Read(strings.NewReader(blocks(t, "manifest.md", "json")[1]))
+	require.NoError(t, err)
+	bundle.Migrations = []dynamic.Migration{{Name: "1.sql", SQL: blocks(t, "migrations.md", "sql")[0]}}
+	owner := k.As(uuid.New(), "owner")
+	_, _, err = k.Installer.Install(owner.User.OrganizationID, bundle)
+	require.NoError(t, err)
+	owner.Post("/dynamic/contacts", `{"email":"a@example.com"}`).Expect(http.StatusCreated)
+
+	k.Install(blocks(t, "manifest.md", "yaml")[0], owner.User.OrganizationID)
+	owner.Post("/dynamic/rooms", `{"topic":"News"}`).Expect(http.StatusCreated)
 }

@@ -1,6 +1,7 @@
 package dynamic
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -13,13 +14,14 @@ import (
 )
 
 // explain turns PostgreSQL's refusal of a write into the caller's terms. The
-// server's own text is never passed on, since it may quote other rows. For a
-// delete, values is nil.
+// server's own text is never passed on, since it may quote other rows; what an
+// addon's trigger raises is its author's text for the caller. For a delete, values is nil.
 func (c *call) explain(err error, values *plan.Write) error {
 	sent := pg.ServerError(err)
 	if sent == nil {
 		return err
 	}
+	// A write's own table may go by a partition's name, and its triggers may write to others.
 	var explained *modelbase.Error
 	ours := sent.SchemaName == c.Schema && sent.TableName == c.Model.Table
 	switch code := sent.Code; {
@@ -27,14 +29,20 @@ func (c *call) explain(err error, values *plan.Write) error {
 		explained = c.missingReference(sent)
 	case code == pg.ForeignKeyViolation, code == pg.RestrictViolation:
 		explained = modelbase.Errorf(modelbase.CodeConflict, "records in %q still refer to this one", sent.TableName)
-	case code == pg.UniqueViolation && ours:
+	case code == pg.UniqueViolation:
 		explained = c.duplicate(sent.ConstraintName)
-	case code == pg.ExclusionViolation && ours:
+	case code == pg.ExclusionViolation:
 		explained = modelbase.Errorf(modelbase.CodeConflict, "the record clashes with another under the rule %q", sent.ConstraintName)
 	case code == pg.NotNullViolation && ours:
 		explained = invalid(sent.ColumnName, plan.Required)
-	case code == pg.CheckViolation && ours:
-		explained = modelbase.Errorf(modelbase.CodeValidation, "the record breaks the rule %q", sent.ConstraintName)
+	case strings.HasPrefix(code, pg.ClassIntegrity) && sent.DataTypeName != "" && values != nil: // a domain's rule
+		explained = c.unreadable(values)
+	case strings.HasPrefix(code, pg.ClassIntegrity):
+		explained = modelbase.Errorf(modelbase.CodeValidation, "the record breaks the rule %q", cmp.Or(sent.ConstraintName, sent.TableName))
+	case code == pg.RaisedException && c.Addon != modelbase.HostAddon:
+		explained = modelbase.Errorf(modelbase.CodeValidation, "%s", sent.Message)
+	case code == pg.NoPrivilege && sent.Routine == "ExecWithCheckOptions":
+		explained = modelbase.Errorf(modelbase.CodeForbidden, "permission denied: a policy of the table refuses the record")
 	case code == pg.ProgramLimit && values != nil:
 		explained = c.tooLong(values)
 	case strings.HasPrefix(code, pg.ClassDataException) && values != nil:

@@ -14,7 +14,9 @@ import (
 
 // Mount adds the record routes to an authenticated router. host.App.Mount calls it.
 func (s *Service) Mount(router fiber.Router) {
-	// Fixed words come before :id. The published client uses all three bases.
+	// Fixed words come before :id.
+	router.Get("/data/:model/models/:name?", s.serveModels)
+	// The published client uses all three bases.
 	for _, base := range []string{"/dynamic/:model", "/data/:model/me", "/data/:model"} {
 		router.Get(base, s.serveList)
 		router.Post(base, s.serveCreate)

@@ -42,7 +42,9 @@ func (c *call) get(ctx context.Context, dst []byte, key string) ([]byte, error) 
 func (c *call) one(dst []byte, statement pg.Statement, run func(pg.Statement) error) ([]byte, error) {
 	before := len(dst)
 	statement.Read = func(row pg.Row) error {
-		dst = c.AppendRecord(dst, row)
+		if len(dst) == before { // nothing keeps a view's key unique
+			dst = c.AppendRecord(dst, row)
+		}
 		return nil
 	}
 	if err := run(statement); err != nil {

@@ -70,3 +70,22 @@ func TestBuildStructTypeIsAGormModel(t *testing.T) {
 	clashing := dynamic.BuildStructType(compileNotes(t, `{"name":"a_b","type":"int"},{"name":"aB","type":"int"},{"name":"a__b","type":"int"}`))
 	require.Equal(t, 7, clashing.NumField())
 }
+
+func TestApplyNeedsNoApp(t *testing.T) {
+	forEachLogin(t, func(t *testing.T, cfg hosttest.Config) {
+		ctx, db := t.Context(), cfg.App.DB
+		files := []dynamic.Migration{
+			{Name: "2_fill.sql", SQL: fmt.Sprintf("INSERT INTO notes VALUES ('%s'), ('%s')", orgA, orgB)},
+			{Name: "1_make.sql", SQL: "CREATE TABLE notes (org_id uuid)"},
+		}
+		require.NoError(t, dynamic.Apply(ctx, db, "addon_pad", files))
+		require.ErrorIs(t, dynamic.Apply(ctx, db, "addon_pad", append(files, dynamic.Migration{Name: "3.sql", SQL: "nonsense"})), modelbase.ErrMigration)
+		require.NoError(t, asTenant(db, orgA, func(tx *gorm.DB) error {
+			require.Equal(t, 1, count(t, tx, "addon_pad.notes"))
+			return nil
+		}))
+		files[1].SQL += " -- changed"
+		require.ErrorIs(t, dynamic.Apply(ctx, db, "addon_pad", files), modelbase.ErrConflict)
+		require.ErrorContains(t, dynamic.Apply(ctx, db, "public", files), "not an addon's schema")
+	})
+}

@@ -95,7 +95,11 @@ func (s *Service) open(ctx context.Context, model string, user modelbase.AuthUse
 	if err := c.may(ctx, c.entry, action); err != nil {
 		return nil, err
 	}
-	if c.Tenant == nil && action != permission.ActionRead && permission.RequireOperator(user) != nil {
+	switch {
+	case action == permission.ActionRead:
+	case c.Writers == modelbase.WrittenByNobody:
+		return nil, modelbase.Errorf(modelbase.CodeForbidden, "%q is a view, and so is read-only", c.entry.Served)
+	case c.Writers == modelbase.WrittenByOperator && permission.RequireOperator(user) != nil:
 		return nil, modelbase.Errorf(modelbase.CodeForbidden, "permission denied: %q is shared by all tenants, and only the operator changes it", c.entry.Served)
 	}
 	return c, c.link(ctx)

@@ -103,7 +103,7 @@ func (s *Service) GrantTable(ctx context.Context, table string) error {
 		}
 		role := s.cfg.DB.RequestRole()
 		ddl.WarnIfUnscoped(ctx, s.cfg.Logger, role, found)
-		return ddl.Protect(ctx, tx, role, found.Schema, ddl.Protection{Table: found.Name, Tenant: found.Tenant(), Reach: ddl.RequestRole})
+		return ddl.Protect(ctx, tx, role, found.Schema, ddl.Protection{Table: found.Name, Tenant: found.Tenant, Reach: ddl.RequestRole})
 	})
 	if err != nil {
 		return fmt.Errorf("GrantTable %q: %w", table, err)

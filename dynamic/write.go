@@ -26,7 +26,7 @@ type writer struct {
 
 // scope is the owner's for reference data, which the request role only reads.
 func (c *call) scope() pg.Scope {
-	if c.Tenant == nil {
+	if c.Writers == modelbase.WrittenByOperator {
 		return pg.Owner(c.org)
 	}
 	return pg.Tenant(c.org)

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync"
 
 	"github.com/gofiber/fiber/v2"
 	"github.com/google/uuid"
@@ -43,6 +44,11 @@ type App struct {
 	db       *pg.DB
 	feed     *replica.Feed
 	registry *registry.Registry
+	// direct is nil without a DirectURL.
+	direct *pgx.ConnConfig
+
+	stop    context.CancelFunc
+	running sync.WaitGroup
 }
 
 // NewApp is NewAppContext with no deadline.
@@ -66,7 +72,12 @@ func NewAppContext(ctx context.Context, cfg AppConfig) (*App, error) {
 }
 
 func (a *App) openDatabase(ctx context.Context) (err error) {
-	if a.db, err = store.Open(ctx, a.cfg.DB, a.cfg.Limits.Statement); err != nil {
+	if a.cfg.DirectURL != "" {
+		if a.direct, err = pgx.ParseConfig(a.cfg.DirectURL); err != nil {
+			return errors.New("AppConfig.DirectURL is not a PostgreSQL URL") // pgx's error may quote the password
+		}
+	}
+	if a.db, err = store.Open(ctx, a.cfg.DB, a.cfg.Limits); err != nil {
 		return err
 	}
 	if a.db.RequestRole() == "" {
@@ -112,7 +123,7 @@ func (a *App) buildServices(ctx context.Context) (err error) {
 		Options: a.cfg.OptionsConfigResolver, Search: a.cfg.SearchConfigResolver, Logger: a.cfg.Logger,
 	})
 	a.Installer, err = installer.New(ctx, installer.Config{
-		DB: a.db, Registry: a.registry, Permission: a.Permission,
+		DB: a.db, Direct: a.direct, Registry: a.registry, Permission: a.Permission,
 		SecretKey: a.cfg.SecretKey, Limits: a.cfg.Limits, Logger: a.cfg.Logger,
 	})
 	return err
@@ -129,16 +140,18 @@ func (a *App) registerDefaults(ctx context.Context) error {
 }
 
 func (a *App) follow(ctx context.Context) (err error) {
-	var listenOn *pgx.ConnConfig
-	if a.cfg.DirectURL == "" {
-		listenOn, err = a.db.ConnConfig(ctx)
-	} else if listenOn, err = pgx.ParseConfig(a.cfg.DirectURL); err != nil {
-		err = errors.New("AppConfig.DirectURL is not a PostgreSQL URL") // pgx's error may quote the password
+	listenOn := a.direct
+	if listenOn == nil {
+		if listenOn, err = a.db.ConnConfig(ctx); err != nil {
+			return err
+		}
 	}
-	if err == nil {
-		a.feed.Start(listenOn, a.cfg.PollInterval)
+	a.feed.Start(listenOn, a.cfg.PollInterval)
+	var background context.Context
+	if background, a.stop = context.WithCancel(context.Background()); a.cfg.Retention > 0 {
+		a.running.Go(func() { a.Installer.KeepPurging(background, a.cfg.Retention, a.cfg.RetentionInterval) })
 	}
-	return err
+	return nil
 }
 
 // RegisterModel is RegisterModelContext with no deadline.
@@ -166,6 +179,17 @@ func (a *App) RegisterModelContext(ctx context.Context, key string, factory func
 	return nil
 }
 
+// ExposeTable lets addons' foreign keys point at a table of the host's, named with or
+// without its schema. A reference must then be to a row of the same tenant. What the
+// host's own queries see stays the same. Call it before publishing such an addon; it
+// is remembered in the database.
+func (a *App) ExposeTable(ctx context.Context, table string, exposure installer.Exposure) error {
+	if err := a.Installer.ExposeTable(ctx, table, exposure); err != nil {
+		return fmt.Errorf("expose table %q: %w", table, err)
+	}
+	return nil
+}
+
 // Mount adds the record, metadata and addon routes to a router, usually the group
 // "/api". It returns the group for the host's own routes, which then get the same
 // authentication, request ids, logging and error envelope.
@@ -187,9 +211,11 @@ func (a *App) middleware() []fiber.Handler {
 	return []fiber.Handler{httpx.Boundary(a.cfg.Logger), a.Auth.Middleware}
 }
 
-// Close stops following other replicas and closes the connection that listens.
+// Close stops purging and following other replicas, and closes the connection that listens.
 // Stop the HTTP server first. It may be called more than once.
 func (a *App) Close() error {
+	a.stop()
+	a.running.Wait()
 	a.feed.Close()
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/metacore/metacore/auth"
 	"github.com/metacore/metacore/dynamic"
+	"github.com/metacore/metacore/installer"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/permission"
 )
@@ -20,8 +21,8 @@ type AppConfig struct {
 	// DB is a pool on PostgreSQL 15 or later, as from OpenDB. It stays the host's
 	// to close.
 	DB *gorm.DB
-	// DirectURL is where to LISTEN for other replicas' changes, if DB goes through
-	// a transaction pooler. Default: where DB connects.
+	// DirectURL is where to run migrations and LISTEN for other replicas' changes, if
+	// DB goes through a transaction pooler. Default: where DB connects.
 	DirectURL string
 	// PollInterval bounds how long a lost notification goes unnoticed. Default 500 ms.
 	PollInterval time.Duration
@@ -51,6 +52,12 @@ type AppConfig struct {
 	OptionsConfigResolver dynamic.OptionsConfigResolver
 	SearchConfigResolver  dynamic.SearchConfigResolver
 
+	// Retention is how long a soft uninstall keeps a tenant's data before the App
+	// purges it. It is 30 days or more. Default: until the operator purges.
+	Retention time.Duration
+	// RetentionInterval is how often the App looks for such data. Default 10 minutes.
+	RetentionInterval time.Duration
+
 	Limits modelbase.Limits
 	// Logger defaults to slog.Default. Requests are logged at Debug, and those
 	// that fail on the server's side at Error.
@@ -72,6 +79,10 @@ func (cfg AppConfig) withDefaults() (AppConfig, error) {
 		return cfg, tooShort("AppConfig.SecretKey", cfg.SecretKey)
 	case cfg.PollInterval < 0:
 		return cfg, errors.New("AppConfig.PollInterval is negative")
+	case cfg.RetentionInterval < 0:
+		return cfg, errors.New("AppConfig.RetentionInterval is negative")
+	case cfg.Retention != 0 && cfg.Retention < installer.MinRetention:
+		return cfg, errors.New("AppConfig.Retention must be 30 days or more")
 	case cfg.DisablePermissions && cfg.PermissionStore != nil:
 		return cfg, errors.New("AppConfig has both DisablePermissions and a PermissionStore")
 	}
@@ -80,6 +91,7 @@ func (cfg AppConfig) withDefaults() (AppConfig, error) {
 	}
 	cfg.Limits = cfg.Limits.WithDefaults()
 	cfg.PollInterval = cmp.Or(cfg.PollInterval, 500*time.Millisecond)
+	cfg.RetentionInterval = cmp.Or(cfg.RetentionInterval, 10*time.Minute)
 	cfg.Logger = cmp.Or(cfg.Logger, slog.Default())
 	return cfg, nil
 }

@@ -6,10 +6,13 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"strconv"
+	"time"
 
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/auth"
+	"github.com/metacore/metacore/installer"
 	"github.com/metacore/metacore/internal/secretfile"
 )
 
@@ -28,6 +31,8 @@ type Env struct {
 	JWTSecret []byte
 	// SecretKey is METACORE_SECRET_KEY.
 	SecretKey []byte
+	// Retention is METACORE_RETENTION_DAYS.
+	Retention time.Duration
 	// LogLevel is METACORE_LOG_LEVEL: debug, info, warn or error. Default info.
 	LogLevel slog.Level
 }
@@ -44,6 +49,12 @@ func LoadEnv() (Env, error) {
 	}
 	if level := os.Getenv("METACORE_LOG_LEVEL"); level != "" && env.LogLevel.UnmarshalText([]byte(level)) != nil {
 		return env, fmt.Errorf("METACORE_LOG_LEVEL is %q, and must be debug, info, warn or error", level)
+	}
+	if text := os.Getenv("METACORE_RETENTION_DAYS"); text != "" {
+		days, err := strconv.ParseUint(text, 10, 16)
+		if env.Retention = time.Duration(days) * 24 * time.Hour; err != nil || env.Retention < installer.MinRetention {
+			return env, fmt.Errorf("METACORE_RETENTION_DAYS is %q, and must be a number of days, 30 or more", text)
+		}
 	}
 	source := "METACORE_JWT_SECRET"
 	if len(env.JWTSecret) == 0 {
@@ -65,7 +76,7 @@ func LoadEnv() (Env, error) {
 // AppConfig returns the configuration of an App on db that logs to standard error.
 func (e Env) AppConfig(db *gorm.DB) AppConfig {
 	return AppConfig{
-		DB: db, DirectURL: e.DirectURL, JWTSecret: e.JWTSecret, SecretKey: e.SecretKey,
+		DB: db, DirectURL: e.DirectURL, JWTSecret: e.JWTSecret, SecretKey: e.SecretKey, Retention: e.Retention,
 		Logger: slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: e.LogLevel})),
 	}
 }

@@ -20,7 +20,7 @@ const headerBytes = 64 << 10
 // reached, and under which every failure is answered in the envelope.
 func (a *App) FiberConfig() fiber.Config {
 	// Room over the limits, so that the refusal can name the right one.
-	bodyBytes := max(fiber.DefaultBodyLimit, 2*a.cfg.Limits.BodyBytes, 2*a.cfg.Limits.ManifestBytes)
+	bodyBytes := max(2*a.cfg.Limits.BodyBytes, a.cfg.Limits.BundleBytes+1<<20)
 	return fiber.Config{
 		BodyLimit:             bodyBytes,
 		ReadBufferSize:        max(headerBytes, 2*a.cfg.Limits.TokenBytes+48*a.cfg.Limits.InValues),
@@ -30,7 +30,7 @@ func (a *App) FiberConfig() fiber.Config {
 		ErrorHandler: func(c *fiber.Ctx, err error) error {
 			switch {
 			case errors.Is(err, fiber.ErrRequestEntityTooLarge):
-				err = modelbase.Errorf(modelbase.CodeTooLarge, "the body is past the limit of %d bytes for JSON, and of %d for any", a.cfg.Limits.BodyBytes, bodyBytes)
+				err = modelbase.Errorf(modelbase.CodeTooLarge, "the body is past the limit of %d bytes for JSON, and of %d for a bundle", a.cfg.Limits.BodyBytes, a.cfg.Limits.BundleBytes)
 			case errors.Is(err, fiber.ErrRequestHeaderFieldsTooLarge):
 				err = modelbase.Errorf(modelbase.CodeTooLarge, "the URL and headers are past the limit of %d bytes", c.App().Config().ReadBufferSize)
 			}

@@ -2,182 +2,192 @@ package installer
 
 import (
 	"context"
-	"database/sql"
-	"fmt"
-	"slices"
-	"time"
+	"encoding/json"
+	"errors"
 
 	"github.com/google/uuid"
 	"gorm.io/gorm"
 
+	"github.com/metacore/metacore/internal/deploy"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/registry"
-	"github.com/metacore/metacore/internal/replica"
 	"github.com/metacore/metacore/modelbase"
 )
-
-// Status is the state of an Installation.
-type Status string
-
-// StatusEnabled means that the tenant is served the addon's models.
-const StatusEnabled Status = registry.StatusEnabled
-
-// Installation is an addon in one tenant.
-type Installation struct {
-	ID             uuid.UUID `json:"id"`
-	OrganizationID uuid.UUID `json:"organization_id"`
-	Key            string    `json:"key"`
-	Version        string    `json:"version"`
-	Status         Status    `json:"status"`
-	InstalledAt    time.Time `json:"installed_at"`
-}
-
-// LifecycleHook runs in the installation's transaction, scoped to its tenant.
-// Calls to dynamic.Service with its context join tx, and can use the addon's
-// models already. An error undoes the installation.
-type LifecycleHook func(ctx context.Context, tx *gorm.DB, installation Installation) error
-
-// Lifecycle is what a host does when a tenant gets an addon. Either may be nil.
-type Lifecycle struct {
-	// OnInstall runs once for each tenant, in the process that installs.
-	OnInstall LifecycleHook
-	// OnEnable runs after OnInstall.
-	OnEnable LifecycleHook
-}
-
-// RegisterLifecycle adds hooks for the addon with that key, after any that it has.
-func (i *Installer) RegisterLifecycle(key string, lifecycle Lifecycle) {
-	i.mu.Lock()
-	defer i.mu.Unlock()
-	i.lifecycles[key] = append(slices.Clip(i.lifecycles[key]), lifecycle)
-}
 
 // Install is InstallContext with no deadline.
 func (i *Installer) Install(orgID uuid.UUID, bundle *Bundle) (*Installation, []byte, error) {
 	return i.InstallContext(context.Background(), orgID, bundle)
 }
 
-// InstallContext is Publish and then InstallPublished.
+// InstallContext is Publish and then InstallPublished, and upgrades a tenant that has
+// a schema of its own. If a migration fails, the tenant is left with an installation
+// in error, which the repair completes.
 func (i *Installer) InstallContext(ctx context.Context, orgID uuid.UUID, bundle *Bundle) (*Installation, []byte, error) {
 	if orgID == uuid.Nil {
 		return nil, nil, errNoTenant
 	}
 	if _, err := i.Publish(ctx, bundle); err != nil {
+		if deploy.IsFault(err) {
+			err = i.leavePending(ctx, orgID, bundle.Manifest.Key, err)
+		}
 		return nil, nil, err
 	}
-	return i.InstallPublished(ctx, orgID, bundle.Manifest.Key)
+	return i.install(ctx, orgID, bundle.Manifest.Key, true)
 }
 
-var errNoTenant = modelbase.Errorf(modelbase.CodeBadRequest, "the nil UUID is not a tenant")
-
 // InstallPublished gives a tenant an addon from the catalogue, or returns
-// modelbase.ErrNotFound. It runs OnInstall and OnEnable, stores the installation,
-// and returns it with its secret. A repeat returns the same installation and no
-// secret.
-func (i *Installer) InstallPublished(ctx context.Context, orgID uuid.UUID, key string) (installation *Installation, secret []byte, err error) {
+// modelbase.ErrNotFound. It makes the tenant's own schema if the addon asks for that,
+// runs the hooks, and returns the installation with its secret. A repeat returns the
+// same installation and no secret. After a soft uninstall the data comes back, with
+// a new secret.
+func (i *Installer) InstallPublished(ctx context.Context, orgID uuid.UUID, key string) (*Installation, []byte, error) {
 	if orgID == uuid.Nil {
 		return nil, nil, errNoTenant
 	}
-	addon, err := i.cfg.Registry.Addon(ctx, key)
-	if err != nil {
+	return i.install(ctx, orgID, key, false)
+}
+
+func (i *Installer) install(ctx context.Context, org uuid.UUID, key string, upgrade bool) (*Installation, []byte, error) {
+	if err := i.prepareSchema(ctx, org, key, upgrade); err != nil {
 		return nil, nil, err
 	}
-	key = addon.Manifest.Key
-	ctx = modelbase.WithOrganization(ctx, orgID)
-	err = i.cfg.DB.Transaction(ctx, pg.Owner(orgID), func(ctx context.Context, tx *gorm.DB) error {
-		if err := pg.Lock(ctx, tx, "install:"+orgID.String()+":"+key); err != nil {
-			return err
+	var secret []byte
+	installation, err := query(ctx, i, org, func(ctx context.Context, tx *gorm.DB) (*Installation, error) {
+		installation, err := i.activate(ctx, tx, org, key)
+		if err == nil && !installation.hasSecret {
+			secret, err = i.issueSecret(ctx, tx, installation)
 		}
-		existing, err := readInstallations(ctx, tx, orgID)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		if installation = withKey(existing, key); installation != nil {
-			return nil
-		}
-		installation = &Installation{ID: uuid.New(), OrganizationID: orgID, Key: key, Version: addon.Manifest.Version, Status: StatusEnabled}
-		if err := i.runLifecycle(ctx, *installation); err != nil {
-			return err
-		}
-		secret, err = i.store(ctx, tx, installation)
-		return err
+		return requireInstallation(ctx, tx, org, key)
 	})
 	if err != nil {
 		return nil, nil, err
 	}
 	// Even after a repeat: it may be another process that installed just now.
-	i.cfg.Registry.Forget(orgID)
+	i.cfg.Registry.Forget(org)
 	return installation, secret, nil
 }
 
-func (i *Installer) runLifecycle(ctx context.Context, installation Installation) error {
-	i.mu.RLock()
-	lifecycles := i.lifecycles[installation.Key]
-	i.mu.RUnlock()
-	if len(lifecycles) == 0 {
-		return nil
-	}
-	org := installation.OrganizationID
-	return i.cfg.DB.Transaction(registry.WithPending(ctx, org, installation.Key), pg.Tenant(org), func(ctx context.Context, tx *gorm.DB) error {
-		run := func(name string, pick func(Lifecycle) LifecycleHook) error {
-			for _, lifecycle := range lifecycles {
-				if hook := pick(lifecycle); hook != nil {
-					if err := hook(ctx, tx, installation); err != nil {
-						return fmt.Errorf("%s of %q: %w", name, installation.Key, err)
-					}
-				}
-			}
-			return nil
-		}
-		if err := run("OnInstall", func(l Lifecycle) LifecycleHook { return l.OnInstall }); err != nil {
-			return err
-		}
-		return run("OnEnable", func(l Lifecycle) LifecycleHook { return l.OnEnable })
-	})
+func (in *Installation) isLive() bool {
+	return in != nil && (in.chosen == StatusEnabled || in.chosen == StatusDisabled)
 }
 
-func (i *Installer) store(ctx context.Context, tx *gorm.DB, installation *Installation) ([]byte, error) {
-	secret, salt, hash := i.newSecret()
-	err := pg.QueryRow(ctx, tx, `INSERT INTO public.metacore_installations (organization_id, addon_key, id, status, secret_salt, secret_hash)
-		VALUES ($1, $2, $3, $4, $5, $6) RETURNING created_at`,
-		[]any{installation.OrganizationID.String(), installation.Key, installation.ID.String(), string(installation.Status), salt, hash},
-		&installation.InstalledAt)
+// prepareSchema gets the schema ready that a tenant is about to use.
+func (i *Installer) prepareSchema(ctx context.Context, org uuid.UUID, key string, upgrade bool) error {
+	var e *entry
+	var existing *Installation
+	schema, err := query(ctx, i, org, func(ctx context.Context, tx *gorm.DB) (_ *deploy.Schema, err error) {
+		if e, err = requireEntry(ctx, tx, key); err != nil {
+			return nil, err
+		}
+		if existing, err = findInstallation(ctx, tx, org, key); err != nil {
+			return nil, err
+		}
+		return e.schemaOf(ctx, tx, org)
+	})
+	switch {
+	case err != nil:
+		return err
+	case existing.isLive() && (!upgrade || !e.PerTenant):
+	case e.PerTenant && (schema == nil || !schema.At(e.Latest)):
+		if err := i.deployTenant(ctx, e, org, e.Latest); deploy.IsFault(err) {
+			return i.leavePending(ctx, org, key, err)
+		} else if err != nil {
+			return err
+		}
+	case schema.Served == 0 && schema.Error == "":
+		// The operator's publish is under way, or broke off.
+		if err := i.deploy(ctx, schema, toRelease(schema.Wanted)); err != nil {
+			return err
+		}
+	}
+	return i.cfg.Registry.Sync(ctx)
+}
+
+// activate makes a tenant's installation live, unless it is, and returns it.
+func (i *Installer) activate(ctx context.Context, tx *gorm.DB, org uuid.UUID, key string) (*Installation, error) {
+	if err := lockInstallation(ctx, tx, org, key); err != nil {
+		return nil, err
+	}
+	e, err := requireEntry(ctx, tx, key)
 	if err != nil {
 		return nil, err
 	}
-	installation.InstalledAt = installation.InstalledAt.UTC()
-	pg.AfterCommit(ctx, func() { i.cfg.Registry.Forget(installation.OrganizationID) })
-	return secret, replica.Record(ctx, i.cfg.DB, tx, replica.Installations, installation.OrganizationID)
-}
-
-// Installations returns a tenant's installations, ordered by key.
-func (i *Installer) Installations(ctx context.Context, orgID uuid.UUID) (all []Installation, err error) {
-	err = i.cfg.DB.Transaction(ctx, pg.Owner(orgID), func(ctx context.Context, tx *gorm.DB) error {
-		all, err = readInstallations(ctx, tx, orgID)
-		return err
-	})
-	return all, err
-}
-
-// withKey returns the installation of that addon, or nil.
-func withKey(all []Installation, key string) *Installation {
-	if n := slices.IndexFunc(all, func(one Installation) bool { return one.Key == key }); n >= 0 {
-		return &all[n]
+	installation, err := findInstallation(ctx, tx, org, key)
+	if err != nil || installation.isLive() {
+		return installation, err
 	}
-	return nil
+	moments := []moment{onInstall, onEnable}
+	if installation != nil && installation.chosen == StatusDeleted {
+		moments = moments[1:]
+	}
+	schema, err := e.schemaOf(ctx, tx, org)
+	switch {
+	case err != nil:
+		return nil, err
+	case schema == nil:
+		return nil, conflict("%q was purged meanwhile; try again", key)
+	case schema.Served == 0 || schema.Error != "":
+		return nil, modelbase.Errorf(modelbase.CodeUnavailable, "%v: %s", registry.InError(key), schema.Error)
+	case installation == nil:
+		installation = &Installation{ID: uuid.New(), OrganizationID: org, Key: key, Schema: schema.Name, Settings: json.RawMessage("{}")}
+		if err := pg.QueryRow(ctx, tx, `SELECT version FROM public.metacore_bundles WHERE id = $1`, []any{schema.Served}, &installation.Version); err != nil {
+			return nil, err
+		}
+	}
+	installation.MigrationError, installation.DeletedAt = "", nil
+	if err := i.runHooks(ctx, *installation, StatusEnabled, moments...); err != nil {
+		return nil, err
+	}
+	return installation, i.write(ctx, tx, installation, `INSERT INTO public.metacore_installations (organization_id, addon_key, id, status) VALUES ($1, $2, $3, $4)
+		ON CONFLICT (organization_id, addon_key) DO UPDATE SET status = $4, deleted_at = NULL, created_at = clock_timestamp(), updated_at = clock_timestamp()`,
+		installation.ID.String(), string(StatusEnabled))
 }
 
-// A shared addon has one version, so that comes from the catalogue.
-func readInstallations(ctx context.Context, tx *gorm.DB, org uuid.UUID) ([]Installation, error) {
-	all := []Installation{}
-	err := pg.Query(ctx, tx, `SELECT i.id, i.addon_key, a.version, i.status, i.created_at
-		FROM public.metacore_installations i JOIN public.metacore_addons a ON a.key = i.addon_key
-		WHERE i.organization_id = $1 ORDER BY i.addon_key`, []any{org.String()}, func(rows *sql.Rows) error {
-		one := Installation{OrganizationID: org}
-		err := rows.Scan(&one.ID, &one.Key, &one.Version, &one.Status, &one.InstalledAt)
-		one.InstalledAt = one.InstalledAt.UTC()
-		all = append(all, one)
-		return err
+// leavePending shows a tenant the error of the schema that it was to use, and
+// returns the fault.
+func (i *Installer) leavePending(ctx context.Context, org uuid.UUID, key string, fault error) error {
+	_, err := query(pg.WithoutTx(ctx), i, org, func(ctx context.Context, tx *gorm.DB) (*deploy.Schema, error) {
+		e, err := findEntry(ctx, tx, key)
+		if e == nil {
+			return nil, err
+		}
+		schema, err := e.schemaOf(ctx, tx, org)
+		if schema == nil || schema.Error == "" {
+			return nil, err
+		}
+		return schema, i.write(ctx, tx, &Installation{OrganizationID: org, Key: key}, `INSERT INTO public.metacore_installations (organization_id, addon_key, id, status)
+			VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING`, uuid.NewString(), string(statusPending))
 	})
-	return all, err
+	if err != nil {
+		return errors.Join(fault, err)
+	}
+	return fault
+}
+
+// completePending activates the installations that waited for a tenant's own schema,
+// or with uuid.Nil for the shared one. Their secrets wait for the next install.
+func (i *Installer) completePending(ctx context.Context, key string, org uuid.UUID) error {
+	waiting, err := query(ctx, i, org, func(ctx context.Context, tx *gorm.DB) ([]uuid.UUID, error) {
+		statement := `SELECT organization_id FROM public.metacore_installations WHERE addon_key = $1 AND status = $2 AND `
+		if org != uuid.Nil {
+			return pg.Column[uuid.UUID](ctx, tx, statement+`organization_id = $3`, key, string(statusPending), org.String())
+		}
+		return pg.Column[uuid.UUID](ctx, tx, statement+`(SELECT NOT per_tenant FROM public.metacore_addons WHERE key = $1)`, key, string(statusPending))
+	})
+	for _, org := range waiting {
+		_, err := i.change(ctx, org, key, func(ctx context.Context, tx *gorm.DB, installation *Installation) (err error) {
+			if installation.chosen == statusPending {
+				_, err = i.activate(ctx, tx, org, key)
+			}
+			return err
+		})
+		if err != nil {
+			// The schema is mended all the same, and the tenant's status says what is left to do.
+			i.cfg.Logger.WarnContext(ctx, "an installation could not be completed", "addon", key, "organization", org, "error", err)
+		}
+	}
+	return err
 }

@@ -26,33 +26,6 @@ import (
 	"github.com/metacore/metacore/modelbase"
 )
 
-var orgA, orgB = uuid.New(), uuid.New()
-
-// addon is the text of a manifest with one model.
-func addon(key, version, model, columns string) string {
-	return fmt.Sprintf(`{"key":%q,"name":"Test","version":%q,"model_definitions":[{"table_name":%q,"org_scoped":true,"columns":[%s]}]}`, key, version, model, columns)
-}
-
-const (
-	nameColumn = `{"name":"name","type":"string"}`
-	contacts   = "/dynamic/contacts"
-)
-
-var crm = addon("crm", "1.0.0", "contacts", nameColumn)
-
-func bundle(t *testing.T, text string) *installer.Bundle {
-	t.Helper()
-	parsed, err := manifest.Parse([]byte(text))
-	require.NoError(t, err)
-	return &installer.Bundle{Manifest: *parsed}
-}
-
-func scalar(t *testing.T, db *gorm.DB, sql string) (text string) {
-	t.Helper()
-	require.NoError(t, db.Raw(sql).Scan(&text).Error)
-	return text
-}
-
 func TestInstallIsIdempotentAndShowsItsSecretOnce(t *testing.T) {
 	t.Parallel()
 	k := hosttest.New(t, hosttest.Config{})
@@ -219,7 +192,7 @@ func TestADamagedAddonDoesNotStopTheOthers(t *testing.T) {
 	k := hosttest.New(t, cfg)
 	k.Install(crm, orgA)
 	k.Install(addon("hr", "1.0.0", "staff", nameColumn), orgA)
-	require.NoError(t, k.DB.Exec("UPDATE metacore_addons SET manifest = '{' WHERE key = 'hr'").Error)
+	require.NoError(t, k.DB.Exec("UPDATE metacore_bundles SET manifest = '{' WHERE addon_key = 'hr'").Error)
 	k.Replica().As(orgA, "owner").Get(contacts).Expect(http.StatusOK)
 }
 

@@ -1,18 +1,20 @@
 // Package installer takes addons through their life. The operator publishes a
-// bundle, which creates its tables; a tenant installs it, which serves its models
+// bundle, which migrates its schema; a tenant installs it, which serves its models
 // there. Every step is idempotent, and safe when several processes race.
 package installer
 
 import (
 	"bytes"
 	"context"
-	"fmt"
 	"log/slog"
 	"sync"
 
+	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5"
 	"gorm.io/gorm"
 
-	"github.com/metacore/metacore/internal/ddl"
+	"github.com/metacore/metacore/internal/deploy"
+	"github.com/metacore/metacore/internal/migrate"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/registry"
 	"github.com/metacore/metacore/modelbase"
@@ -21,7 +23,9 @@ import (
 
 // Config wires an Installer. host.NewApp fills it in.
 type Config struct {
-	DB         *pg.DB
+	DB *pg.DB
+	// Direct is where migrations connect. Nil means where DB does.
+	Direct     *pgx.ConnConfig
 	Registry   *registry.Registry
 	Permission *permission.Service
 	// SecretKey derives installations' secrets.
@@ -32,8 +36,12 @@ type Config struct {
 
 // Installer is safe for concurrent use. Its methods check no permission; its
 // routes do.
+//
+// Whatever changes a schema or destroys rows has transactions of its own, and does
+// not join one that the context carries.
 type Installer struct {
-	cfg Config
+	cfg      Config
+	deployer *deploy.Deployer
 
 	mu         sync.RWMutex
 	lifecycles map[string][]Lifecycle
@@ -44,29 +52,28 @@ type Installer struct {
 // host.App.
 func New(ctx context.Context, cfg Config) (*Installer, error) {
 	cfg.Limits, cfg.SecretKey = cfg.Limits.WithDefaults(), bytes.Clone(cfg.SecretKey)
-	i := &Installer{cfg: cfg, lifecycles: map[string][]Lifecycle{}}
+	i := &Installer{
+		cfg: cfg, lifecycles: map[string][]Lifecycle{},
+		deployer: &deploy.Deployer{Runner: migrate.Runner{DB: cfg.DB, Direct: cfg.Direct}, Serves: cfg.Registry.Serves},
+	}
 	if err := i.checkKey(ctx); err != nil {
 		return nil, err
 	}
-	for _, addon := range cfg.Registry.Addons() {
-		models := make([]*modelbase.Model, len(addon.Tables))
-		for n, table := range addon.Tables {
-			models[n] = table.Model
-		}
-		err := cfg.DB.Transaction(ctx, pg.AllTenants(), func(ctx context.Context, tx *gorm.DB) error {
-			return i.protect(ctx, tx, addon.Manifest.Schema(), models)
-		})
-		if err != nil {
-			return nil, fmt.Errorf("addon %q: %w", addon.Manifest.Key, err)
-		}
-	}
-	return i, nil
+	return i, i.deployer.Repair(ctx, cfg.Logger)
 }
 
-func (i *Installer) protect(ctx context.Context, tx *gorm.DB, schema string, models []*modelbase.Model) error {
-	protections := make([]ddl.Protection, len(models))
-	for n, model := range models {
-		protections[n] = ddl.ProtectionOf(model)
+// query returns what one transaction of the owning role finds, for one tenant or
+// with uuid.Nil for all.
+func query[T any](ctx context.Context, i *Installer, org uuid.UUID, find func(context.Context, *gorm.DB) (T, error)) (found T, err error) {
+	scope := pg.Owner(org)
+	if org == uuid.Nil {
+		scope = pg.AllTenants()
 	}
-	return ddl.Protect(ctx, tx, i.cfg.DB.RequestRole(), schema, protections...)
+	err = i.cfg.DB.Transaction(ctx, scope, func(ctx context.Context, tx *gorm.DB) error {
+		found, err = find(ctx, tx)
+		return err
+	})
+	return found, err
 }
+
+var errNoTenant = modelbase.Errorf(modelbase.CodeBadRequest, "the nil UUID is not a tenant")

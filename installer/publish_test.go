@@ -5,12 +5,10 @@ import (
 	"net/http"
 	"strings"
 	"testing"
-	"testing/fstest"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/metacore/metacore/hosttest"
-	"github.com/metacore/metacore/installer"
 	"github.com/metacore/metacore/internal/pgtest"
 )
 
@@ -20,13 +18,14 @@ func TestOperatorsPublishAndTenantsInstall(t *testing.T) {
 	operator, owner, member := k.As(orgB, "Platform_Owner"), k.As(orgA, "owner"), k.As(orgA, "member")
 	owner.Post("/modules", `{"key":"crm"}`).Expect(http.StatusNotFound)
 	owner.Post("/addons", crm).Expect(http.StatusForbidden)
-	operator.Post("/addons?dry_run=true", crm).Expect(http.StatusBadRequest)
+	operator.Post("/addons?dry_run=true", crm).Expect(http.StatusOK)
+	operator.Post("/addons?dry_run=maybe", crm).Expect(http.StatusBadRequest)
 	require.Empty(t, owner.Get("/addons").Records())
 
 	misspelt := strings.Replace(crm, `"name":"Test"`, `"name":"Test","kernal":"2","capabilities":[{"kind":"db:read","target":"x.*"}]`, 1)
 	require.Contains(t, operator.Post("/addons", misspelt).Expect(http.StatusCreated).Body, `did you mean \"kernel\"?`)
 	operator.Post("/addons", misspelt).Expect(http.StatusOK)
-	require.JSONEq(t, `[{"key":"crm","name":"Test","version":"1.0.0","capabilities":[{"kind":"db:read","target":"x.*"}]}]`, string(owner.Get("/addons").Data))
+	require.JSONEq(t, `[{"key":"crm","name":"Test","version":"1.0.0","tenant_isolation":"shared","status":"enabled","capabilities":[{"kind":"db:read","target":"x.*"}]}]`, string(owner.Get("/addons").Data))
 	owner.Get(contacts).Expect(http.StatusNotFound)
 
 	member.Post("/modules", `{"key":"crm"}`).Expect(http.StatusForbidden)
@@ -56,9 +55,9 @@ func TestARefusedManifestChangesNothing(t *testing.T) {
 
 	for text, cause := range map[string]string{
 		addon("crm", "1.0.0", "t", `{"name":"id","type":"serial"}]},{"table_name":"t_id_seq","columns":[`+nameColumn): "already has that name",
-		"{": "malformed JSON", "PK\x03\x04": "archives",
-		addon("crm", "1.0.0", "t", `{"name":"a","type":"uuid","ref":"public.metacore_installations"}`):   "neither a published addon's table",
-		strings.Replace(crm, `"name":"Test"`, `"name":"Test","tenant_isolation":"schema-per-tenant"`, 1): "tenant_isolation",
+		"{": "malformed JSON", "PK\x03\x04": "the archive is damaged",
+		addon("crm", "1.0.0", "t", `{"name":"a","type":"uuid","ref":"public.metacore_installations"}`):     "is not in this manifest, exposed by the host",
+		strings.Replace(crm, `"name":"Test"`, `"name":"Test","tenant_isolation":"database-per-tenant"`, 1): "is reserved",
 	} {
 		require.Contains(t, operator.Post("/addons", text).Expect(http.StatusBadRequest).Message, cause)
 	}
@@ -125,24 +124,4 @@ func TestAModelThatLeavesKeepsItsRowsAndBlocksNoDelete(t *testing.T) {
 	operator.Get("/dynamic/calls").Expect(http.StatusNotFound)
 	operator.Delete(contacts + "/" + id).Expect(http.StatusOK)
 	require.Equal(t, "1", scalar(t, k.DB, "SELECT count(*) FROM addon_crm.calls"))
-}
-
-func TestLoadFS(t *testing.T) {
-	file := &fstest.MapFile{Data: []byte(crm)}
-	for _, files := range []fstest.MapFS{{"manifest.json": file, "docs/manifest.json": {}}, {"crm/manifest.json": file}} {
-		loaded, err := installer.LoadFS(files)
-		require.NoError(t, err)
-		require.Equal(t, "crm", loaded.Manifest.Key)
-	}
-	for cause, files := range map[string]fstest.MapFS{
-		"no manifest.json":    {"a/b/manifest.json": file},
-		"several bundles":     {"a/manifest.json": file, "b/manifest.json": file},
-		"migrations/0001.sql": {"manifest.json": file, "migrations/0001.sql": {}},
-		"past the limit":      {"manifest.json": {Data: make([]byte, 2<<20)}},
-	} {
-		_, err := installer.LoadFS(files)
-		require.ErrorContains(t, err, cause)
-	}
-	_, err := installer.LoadDir("publish_test.go")
-	require.ErrorContains(t, err, "name the folder")
 }

@@ -88,7 +88,7 @@ func start(ctx context.Context, cfg Config) (_ *Server, err error) {
 	for attempt := 1; ; attempt++ {
 		address, stop, err := c.serve(ctx, password)
 		if err == nil {
-			return &Server{URL: address, stop: sync.OnceValue(func() error { return errors.Join(stop(), release()) })}, nil
+			return &Server{URL: address, stop: sync.OnceValue(func() error { return errors.Join(c.awaitGuests(stop), release()) })}, nil
 		}
 		if attempt == 3 || !strings.Contains(err.Error(), "could not bind") {
 			return nil, err
@@ -102,6 +102,8 @@ type cluster struct {
 	temporary bool
 	settings  map[string]string
 }
+
+var errInUse = errors.New("another process is using")
 
 // claim makes the folder and keeps other processes out of it until release.
 func (c *cluster) claim(parent string) (release func() error, err error) {
@@ -118,7 +120,7 @@ func (c *cluster) claim(parent string) (release func() error, err error) {
 	lock := flock.New(filepath.Join(c.dir, "lock"))
 	locked, err := lock.TryLock()
 	if err == nil && !locked {
-		err = fmt.Errorf("another process is using %s; stop it, or choose another data folder", c.dir)
+		err = fmt.Errorf("%w %s; stop it, or choose another data folder", errInUse, c.dir)
 	}
 	return lock.Unlock, err
 }
@@ -183,15 +185,19 @@ func (c *cluster) serve(ctx context.Context, password []byte) (address string, s
 	if err != nil {
 		return "", nil, err
 	}
-	address = (&url.URL{
-		Scheme: "postgres", User: url.UserPassword("postgres", string(password)),
-		Host: net.JoinHostPort("127.0.0.1", port), Path: "/postgres", RawQuery: "sslmode=disable",
-	}).String()
+	address = urlOf(port, password)
 	if err := awaitReady(ctx, address, exited); err != nil {
 		log, _ := os.ReadFile(c.log()) // the error stands without it
 		return "", nil, errors.Join(fmt.Errorf("%w\n%s", err, log), stop())
 	}
 	return address, stop, nil
+}
+
+func urlOf(port string, password []byte) string {
+	return (&url.URL{
+		Scheme: "postgres", User: url.UserPassword("postgres", string(password)),
+		Host: net.JoinHostPort("127.0.0.1", port), Path: "/postgres", RawQuery: "sslmode=disable",
+	}).String()
 }
 
 func freePort(ctx context.Context) (string, error) {

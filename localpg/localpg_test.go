@@ -133,3 +133,22 @@ func TestBinariesAreDownloadedOnlyWhenNoneFit(t *testing.T) {
 	_, err = chooseBinaries(t.Context(), 99, []string{bin}, offline)
 	require.ErrorContains(t, err, "PostgreSQL 99, which made the existing data")
 }
+
+func TestJoinSharesARunningServerWhichWaitsForIt(t *testing.T) {
+	installedBinaries(t)
+	dir := t.TempDir()
+	owner, err := Join(t.Context(), "", dir)
+	require.NoError(t, err)
+	guest, err := Join(t.Context(), "", dir)
+	require.NoError(t, err)
+	require.Equal(t, owner.URL, guest.URL)
+
+	stopped := make(chan error)
+	go func() { stopped <- owner.Stop() }()
+	conn, err := pgx.Connect(t.Context(), guest.URL)
+	require.NoError(t, err)
+	_, err = conn.Exec(t.Context(), "SELECT pg_sleep(0.2)")
+	require.NoError(t, errors.Join(err, conn.Close(t.Context())))
+	require.NoError(t, guest.Stop())
+	require.NoError(t, <-stopped)
+}

@@ -18,9 +18,12 @@ func (f *findings) compileColumn(path string, declared Column) *modelbase.Column
 	column := &modelbase.Column{
 		Name:    declared.Name,
 		Label:   cmp.Or(declared.Label, modelbase.Humanize(declared.Name)),
-		NotNull: declared.Required,
+		NotNull: declared.Required || declared.Nullable != nil && !*declared.Nullable,
 	}
-	if declared.Ref != "" && declared.Label == "" {
+	if (declared.Required || declared.Primary) && declared.Nullable != nil && *declared.Nullable {
+		f.fail(path+".nullable", "a column that is required or primary cannot be nullable")
+	}
+	if declared.refers() && declared.Label == "" {
 		column.Label = modelbase.Humanize(strings.TrimSuffix(declared.Name, "_id"))
 	}
 	if !f.compileType(path, declared, column) {

@@ -7,55 +7,63 @@ import (
 	"strings"
 
 	"github.com/metacore/metacore/internal/coltype"
-	"github.com/metacore/metacore/internal/jsonx"
 	"github.com/metacore/metacore/internal/names"
 	"github.com/metacore/metacore/modelbase"
 )
 
-// Compile returns a model for each definition, or an *Error.
+// Compile returns a model for each of ModelDefinitions and Tables, or an *Error.
 //
 // Stored manifests are compiled at every start, so Compile refuses only what
 // cannot be served. A rule for new manifests belongs in Validate.
-func (m Manifest) Compile() ([]*modelbase.Model, error) {
+func (m Manifest) Compile() ([]*modelbase.Model, error) { return m.CompileIn(m.Schema()) }
+
+// CompileIn is Compile for tables in another schema, as a tenant's own are.
+func (m Manifest) CompileIn(schema string) ([]*modelbase.Model, error) {
 	var f findings
 	models := f.compile(m)
 	if err := f.err(); err != nil {
 		return nil, err
 	}
+	for _, model := range models {
+		for _, column := range model.Columns {
+			if column.Ref != nil && column.Ref.Schema == model.Schema {
+				column.Ref.Schema = schema
+			}
+		}
+		model.Schema = schema
+	}
 	return models, nil
 }
 
-func modelPath(i int) string { return fmt.Sprintf("model_definitions[%d]", i) }
-
-func columnPath(model string, i int) string { return fmt.Sprintf("%s.columns[%d]", model, i) }
-
-// compile returns a model even for a faulty definition, so that checks go on.
+// compile returns a model even for a faulty declaration, so that checks go on.
 func (f *findings) compile(m Manifest) []*modelbase.Model {
-	models := make([]*modelbase.Model, len(m.ModelDefinitions))
+	declarations := m.declarations()
+	models := make([]*modelbase.Model, len(declarations))
 	tables, keys := map[string]bool{}, map[string]bool{}
-	for i, definition := range m.ModelDefinitions {
-		path := modelPath(i)
+	for i, d := range declarations {
 		models[i] = &modelbase.Model{
 			Addon:      m.Key,
-			Name:       cmp.Or(definition.ModelKey, definition.TableName),
+			Name:       cmp.Or(d.ModelKey, d.TableName),
 			Schema:     m.Schema(),
-			Table:      definition.TableName,
-			TableHints: definition.Table,
-			ModalHints: definition.Modal,
+			Table:      d.TableName,
+			TableHints: d.Table,
+			ModalHints: d.Modal,
 		}
-		models[i].Label = cmp.Or(definition.Label, modelbase.Humanize(models[i].Name))
-		if f.checkName(path+".table_name", definition.TableName, tables) || definition.ModelKey != "" {
-			f.checkName(path+".model_key", models[i].Name, keys)
+		models[i].Label = cmp.Or(d.Label, modelbase.Humanize(models[i].Name))
+		if f.checkName(d.namePath, d.TableName, tables) || d.ModelKey != "" {
+			f.checkName(d.path+".model_key", models[i].Name, keys)
 		}
-		if !definition.OrgScoped {
-			f.warn(path+".org_scoped", "is not true, so every tenant reads the same rows and only the operator writes them")
+		if !d.OrgScoped {
+			models[i].Writers = modelbase.WrittenByOperator
+			f.warn(d.path+".org_scoped", "is not true, so every tenant reads the same rows and only the operator writes them")
 		}
-		f.compileColumns(path, definition, models[i])
+		f.compileColumns(d, models[i])
+		f.compileIndexes(d, models[i])
 	}
-	for i, definition := range m.ModelDefinitions {
-		for j, declared := range definition.Columns {
-			if column := models[i].Column(declared.Name); column != nil && declared.Ref != "" {
-				f.compileRef(columnPath(modelPath(i), j), declared.Ref, column, models[i], models)
+	for i, d := range declarations {
+		for j, declared := range d.Columns {
+			if column := models[i].Column(declared.Name); column != nil && declared.refers() {
+				f.compileReference(columnPath(d.path, j), declared, column, models[i], models)
 			}
 		}
 	}
@@ -81,36 +89,36 @@ func (f *findings) checkName(path, name string, seen map[string]bool) bool {
 
 var systemColumns = []string{"cmax", "cmin", "ctid", "tableoid", "xmax", "xmin"}
 
-func (f *findings) compileColumns(path string, definition ModelDefinition, model *modelbase.Model) {
-	addKernelColumns(definition, model)
-	if len(definition.Columns) == 0 {
-		f.fail(path+".columns", "must have at least one column")
+func (f *findings) compileColumns(d declaration, model *modelbase.Model) {
+	addKernelColumns(d, model)
+	if len(d.Columns) == 0 {
+		f.fail(d.path+".columns", "must have at least one column")
 	}
 	var own []*modelbase.Column
-	seen := map[string]bool{}
-	for i, declared := range definition.Columns {
-		path := columnPath(path, i)
+	seen, key := map[string]bool{}, f.keyName(d)
+	for i, declared := range d.Columns {
+		path := columnPath(d.path, i)
 		column := f.compileColumn(path, declared)
 		if !f.checkName(path+".name", declared.Name, seen) {
 			continue
 		}
+		if slices.Contains(systemColumns, declared.Name) {
+			f.fail(path+".name", "%q is reserved by PostgreSQL", declared.Name)
+		}
 		switch declared.Name {
-		case names.Key:
-			f.adoptKey(path, column, model)
-		case names.Tenant:
+		case key:
+			f.adoptKey(path, column, declared.Primary && declared.refers(), model)
+		case d.tenant:
 			f.checkRedeclared(path, column, model.Tenant, "org_scoped")
 		case names.CreatedAt, names.UpdatedAt:
 			f.checkRedeclared(path, column, model.CreatedAt, "")
 		case names.DeletedAt:
 			f.checkRedeclared(path, column, model.DeletedAt, "soft_delete")
 		default:
-			if slices.Contains(systemColumns, declared.Name) {
-				f.fail(path+".name", "%q is reserved by PostgreSQL", declared.Name)
-			}
 			own = append(own, column)
 			// Deleting a referenced row, and listing its children, both need an index.
-			if declared.Unique || declared.Index || declared.Ref != "" {
-				model.Indexes = append(model.Indexes, indexOn(model.Table, declared))
+			if declared.Unique || declared.Index || declared.refers() {
+				addIndex(model, []string{declared.Name}, declared.Unique)
 			}
 		}
 	}
@@ -121,32 +129,72 @@ func (f *findings) compileColumns(path string, definition ModelDefinition, model
 	model.Columns = slices.DeleteFunc(all, func(c *modelbase.Column) bool { return c == nil })
 }
 
-func indexOn(table string, declared Column) modelbase.Index {
-	columns := []string{declared.Name}
-	return modelbase.Index{Name: names.Index(table, columns, declared.Unique), Columns: columns, Unique: declared.Unique}
+// keyName passes over the tenant column, which is part of every key.
+func (f *findings) keyName(d declaration) string {
+	key := ""
+	for i, column := range d.Columns {
+		switch {
+		case !column.Primary, column.Name == d.tenant:
+		case key != "":
+			f.fail(columnPath(d.path, i)+".primary", "%q is the key already; to make several columns unique together, use indexes", key)
+		default:
+			key = column.Name
+		}
+	}
+	return cmp.Or(key, names.Key)
 }
 
-func addKernelColumns(definition ModelDefinition, model *modelbase.Model) {
+func (f *findings) compileIndexes(d declaration, model *modelbase.Model) {
+	const maxColumns = 30 // PostgreSQL's 32, less the tenant and the key
+	for i, index := range d.Indexes {
+		path := indexPath(d.path, i) + ".columns"
+		if len(index.Columns) == 0 || len(index.Columns) > maxColumns {
+			f.fail(path, "must name 1 to %d columns", maxColumns)
+			continue
+		}
+		for j, name := range index.Columns {
+			if model.Column(name) == nil {
+				f.fail(fmt.Sprintf("%s[%d]", path, j), "there is no column %q", name)
+			} else if slices.Index(index.Columns, name) < j {
+				f.fail(fmt.Sprintf("%s[%d]", path, j), "%q is named twice", name)
+			}
+		}
+		// The key's index serves the tenant alone.
+		if columns := model.WithoutTenant(index.Columns); len(columns) > 0 || index.Unique {
+			addIndex(model, columns, index.Unique)
+		}
+	}
+}
+
+func addIndex(model *modelbase.Model, columns []string, unique bool) {
+	name := names.Index(model.Table, columns, unique)
+	if !slices.ContainsFunc(model.Indexes, func(x modelbase.Index) bool { return x.Name == name }) {
+		model.Indexes = append(model.Indexes, modelbase.Index{Name: name, Columns: columns, Unique: unique})
+	}
+}
+
+func addKernelColumns(d declaration, model *modelbase.Model) {
 	column := func(name string, t coltype.Type, made modelbase.DefaultKind) *modelbase.Column {
 		return &modelbase.Column{Name: name, Label: modelbase.Humanize(name), Type: t, NotNull: name != names.DeletedAt, Default: modelbase.Default{Kind: made}}
 	}
 	model.Key = column(names.Key, coltype.UUIDType, modelbase.DefaultRandomUUID)
 	model.CreatedAt = column(names.CreatedAt, coltype.TimestampType, modelbase.DefaultNow)
 	model.UpdatedAt = column(names.UpdatedAt, coltype.TimestampType, modelbase.DefaultNow)
-	if definition.OrgScoped {
-		model.Tenant = column(names.Tenant, coltype.UUIDType, modelbase.DefaultNone)
+	if d.OrgScoped {
+		model.Tenant = column(d.tenant, coltype.UUIDType, modelbase.DefaultNone)
 	}
-	if definition.SoftDelete {
+	if d.SoftDelete {
 		model.DeletedAt = column(names.DeletedAt, coltype.TimestampType, modelbase.DefaultNone)
 	}
 }
 
-// adoptKey lets a manifest choose its key's type. A UUID or a serial is
-// generated; text or a plain integer comes from the caller.
-func (f *findings) adoptKey(path string, declared *modelbase.Column, model *modelbase.Model) {
+// adoptKey lets a manifest choose its key. A UUID or a serial is generated; text,
+// a plain integer or a reference comes from the caller.
+func (f *findings) adoptKey(path string, declared *modelbase.Column, refers bool, model *modelbase.Model) {
 	switch kind := declared.Type.Kind; {
-	case kind == coltype.UUID, kind == coltype.Other:
-	case kind != coltype.Text && kind != coltype.Int:
+	case kind == coltype.Other, kind == coltype.UUID && !refers:
+		model.Key.Name, model.Key.Label = declared.Name, declared.Label
+	case kind != coltype.Text && kind != coltype.Int && kind != coltype.UUID:
 		f.fail(path+".type", "a key must be a uuid, an integer or text")
 	case declared.Default.Kind == modelbase.DefaultLiteral:
 		f.fail(path+".default", "a key cannot have a fixed default")
@@ -164,50 +212,4 @@ func (f *findings) checkRedeclared(path string, declared, kernel *modelbase.Colu
 	case declared.Type.Kind != coltype.Other && declared.Type != kernel.Type:
 		f.fail(path+".type", "the kernel makes %q a %s", declared.Name, kernel.Type)
 	}
-}
-
-func (f *findings) compileRef(path, ref string, column *modelbase.Column, model *modelbase.Model, all []*modelbase.Model) {
-	if model.Managed(column) {
-		f.warn(path+".ref", "is ignored, since the kernel sets %q", column.Name)
-		return
-	}
-	constraint := names.ForeignKey(model.Table, column.Name)
-	schema, table, qualified := strings.Cut(ref, ".")
-	if qualified && schema != model.Schema {
-		if names.Check(schema) != nil || names.Check(table) != nil {
-			f.fail(path+".ref", "%q must be a model or schema.table", ref)
-		}
-		column.Ref = &modelbase.Ref{Schema: schema, Table: table, Constraint: constraint}
-		return
-	}
-	if !qualified {
-		table = ref
-	}
-	i := slices.IndexFunc(all, func(m *modelbase.Model) bool { return m.Name == ref })
-	if i < 0 {
-		i = slices.IndexFunc(all, func(m *modelbase.Model) bool { return m.Table == table })
-	}
-	if i < 0 {
-		f.fail(path+".ref", "this manifest has no model %q; %s", ref, suggestModel(table, all))
-		return
-	}
-	switch target := all[i]; {
-	case model.Tenant == nil && target.Tenant != nil:
-		f.fail(path+".ref", "a model that is not org_scoped cannot refer to %q, which is", ref)
-	case column.Type.Kind != coltype.Other && column.Type.Kind != target.Key.Type.Kind:
-		f.fail(path+".type", "must match the key of %q, which is %s", ref, target.Key.Type)
-	default:
-		column.Ref = target.RefTo(constraint)
-	}
-}
-
-func suggestModel(name string, all []*modelbase.Model) string {
-	candidates := make([]string, len(all))
-	for i, model := range all {
-		candidates[i] = model.Name
-	}
-	if near := jsonx.Nearest(name, candidates); near != "" {
-		return fmt.Sprintf("did you mean %q?", near)
-	}
-	return "name a table elsewhere as schema.table"
 }

@@ -1,13 +1,13 @@
-// Package manifest parses and validates an addon's manifest, and compiles its
-// model definitions. It does no I/O.
+// Package manifest parses and validates an addon's manifest, and compiles the
+// tables that it declares. It does no I/O.
+//
+// Three dialects give one Manifest: manifest.json has ModelDefinitions,
+// module.manifest.json has Models, and manifest.yaml has Tables.
 package manifest
 
 import (
 	"encoding/json"
-	"strings"
 
-	"github.com/metacore/metacore/internal/jsonx"
-	"github.com/metacore/metacore/internal/names"
 	"github.com/metacore/metacore/modelbase"
 )
 
@@ -28,17 +28,24 @@ const (
 // Manifest describes an addon. At every level, Extra keeps the keys that the
 // kernel does not know.
 type Manifest struct {
-	// Key names the addon, its schema and its permissions.
+	// Key names the addon, its schema and its permissions. Where the file has
+	// none, Parse takes ID, or the part of a Name such as "@acme/crm" after the slash.
 	Key         string `json:"key"`
+	ID          string `json:"id,omitempty" jsonx:"scalar"`
 	Name        string `json:"name"`
 	Description string `json:"description,omitempty"`
 	// Version is a semantic version.
-	Version string `json:"version"`
+	Version string `json:"version" jsonx:"scalar"`
 	// Kernel is a range of versions such as ">=2.0.0". Empty accepts any.
-	Kernel           string            `json:"kernel,omitempty"`
+	Kernel           string            `json:"kernel,omitempty" jsonx:"scalar"`
 	TenantIsolation  Isolation         `json:"tenant_isolation,omitempty"`
 	ModelDefinitions []ModelDefinition `json:"model_definitions,omitempty"`
+	Tables           []Table           `json:"tables,omitempty"`
+	Models           []Model           `json:"models,omitzero"`
 	Capabilities     []Capability      `json:"capabilities,omitempty"`
+	// Permissions is a list of the addon's own permissions, or an object whose
+	// "database" lists the tables that it asks to "read" and "write".
+	Permissions json.RawMessage `json:"permissions,omitempty"`
 
 	Extra map[string]json.RawMessage `json:"-"`
 
@@ -56,6 +63,7 @@ type ModelDefinition struct {
 	OrgScoped  bool                     `json:"org_scoped"`
 	SoftDelete bool                     `json:"soft_delete,omitempty"`
 	Columns    []Column                 `json:"columns"`
+	Indexes    []Index                  `json:"indexes,omitempty"`
 	Table      *modelbase.TableMetadata `json:"table,omitempty"`
 	Modal      *modelbase.ModalMetadata `json:"modal,omitempty"`
 
@@ -64,9 +72,14 @@ type ModelDefinition struct {
 
 // Column declares a column. Default, Min, Max and Enum hold JSON values.
 type Column struct {
-	Name  string `json:"name"`
-	Label string `json:"label,omitempty"`
-	Type  string `json:"type"`
+	Name        string `json:"name"`
+	Label       string `json:"label,omitempty"`
+	Description string `json:"description,omitempty"`
+	Type        string `json:"type"`
+	// Primary makes the column the key, in place of "id".
+	Primary bool `json:"primary,omitempty"`
+	// Nullable, if given, is the opposite of Required.
+	Nullable *bool `json:"nullable,omitempty"`
 	// Size is the most characters that text may have.
 	Size     int  `json:"size,omitempty"`
 	Required bool `json:"required,omitempty"`
@@ -77,12 +90,60 @@ type Column struct {
 	Default json.RawMessage `json:"default,omitempty"`
 	// Ref is a model of this manifest, or any "schema.table".
 	Ref string `json:"ref,omitempty"`
+	// ForeignKey is the long form of Ref.
+	ForeignKey *ForeignKey `json:"foreignKey,omitempty"`
 	// Min and Max bound a number or a time, or the length of text.
 	Min json.RawMessage `json:"min,omitempty"`
 	Max json.RawMessage `json:"max,omitempty"`
 	// Pattern is a regular expression in Go's syntax. It is not anchored.
 	Pattern string            `json:"pattern,omitempty"`
 	Enum    []json.RawMessage `json:"enum,omitempty"`
+
+	Extra map[string]json.RawMessage `json:"-"`
+}
+
+// ForeignKey makes a column refer to a row.
+type ForeignKey struct {
+	// Table is one of this manifest, one that the host exposes, or "schema.table".
+	Table string `json:"table"`
+	// Column may be left out, since it is always that table's key.
+	Column string `json:"column,omitempty"`
+	// OnDelete is CASCADE, SET NULL, RESTRICT or, by default, NO ACTION.
+	OnDelete string `json:"onDelete,omitempty"`
+
+	Extra map[string]json.RawMessage `json:"-"`
+}
+
+// Index declares an index over several columns. The tenant always comes first.
+type Index struct {
+	Columns []string `json:"columns"`
+	Unique  bool     `json:"unique,omitempty"`
+
+	Extra map[string]json.RawMessage `json:"-"`
+}
+
+// Table is a ModelDefinition that lists its own key and tenant column. With a
+// deleted_at column, its deletes are soft.
+type Table struct {
+	Name        string                   `json:"name"`
+	Label       string                   `json:"label,omitempty"`
+	Description string                   `json:"description,omitempty"`
+	Columns     []Column                 `json:"columns"`
+	Indexes     []Index                  `json:"indexes,omitempty"`
+	Table       *modelbase.TableMetadata `json:"table,omitempty"`
+	Modal       *modelbase.ModalMetadata `json:"modal,omitempty"`
+
+	Extra map[string]json.RawMessage `json:"-"`
+}
+
+// Model names a table or a view that a migration makes.
+type Model struct {
+	Name  string `json:"name"`
+	Label string `json:"label,omitempty"`
+	// Table is in the addon's schema, which it may name. Default: Name.
+	Table string `json:"table,omitempty"`
+	// AutoAPI serves it. Without that, no route reaches it.
+	AutoAPI bool `json:"autoApi"`
 
 	Extra map[string]json.RawMessage `json:"-"`
 }
@@ -94,33 +155,4 @@ type Capability struct {
 	Reason string `json:"reason,omitempty"`
 
 	Extra map[string]json.RawMessage `json:"-"`
-}
-
-// Schema returns the PostgreSQL schema of the addon's tables.
-func (m Manifest) Schema() string {
-	return names.AddonSchemaPrefix + strings.ReplaceAll(m.Key, "-", "_")
-}
-
-// MarshalJSON adds Extra.
-func (m Manifest) MarshalJSON() ([]byte, error) {
-	type known Manifest
-	return jsonx.MarshalWithExtra(known(m), m.Extra)
-}
-
-// MarshalJSON adds Extra.
-func (d ModelDefinition) MarshalJSON() ([]byte, error) {
-	type known ModelDefinition
-	return jsonx.MarshalWithExtra(known(d), d.Extra)
-}
-
-// MarshalJSON adds Extra.
-func (c Column) MarshalJSON() ([]byte, error) {
-	type known Column
-	return jsonx.MarshalWithExtra(known(c), c.Extra)
-}
-
-// MarshalJSON adds Extra.
-func (c Capability) MarshalJSON() ([]byte, error) {
-	type known Capability
-	return jsonx.MarshalWithExtra(known(c), c.Extra)
 }

@@ -29,6 +29,7 @@ func problems(t *testing.T, text string) []string {
 	require.ErrorAs(t, err, &invalid)
 	lines := make([]string, len(invalid.Problems))
 	for i, problem := range invalid.Problems {
+		problem.Line = 0
 		lines[i] = problem.String()
 	}
 	return lines
@@ -103,7 +104,7 @@ func TestFaultyColumns(t *testing.T) {
 
 func TestFaultyFiles(t *testing.T) {
 	for text, want := range map[string]string{
-		" ": "empty", "[]": "must be a JSON object", "{\n  \"key\": \"a\",\n}": "line 3, column 1", "{\n\"name\":\"Caf\xe9\"}": "line 2 is not UTF-8",
+		" ": "empty", "[]": "must be an object", "{\n  \"key\": \"a\",\n}": "line 3, column 1", "{\n\"name\":\"Caf\xe9\"}": "line 2 is not UTF-8",
 		"\xff\xfe{\x00\x00\xd8":                                      "damaged",
 		`{"key":"roles","name":"R","version":"1.0.0"}`:               "reserved for the kernel",
 		`{"key":"a","name":"A","version":"1.0.0","kernel":"newest"}`: "not a version range",
@@ -139,7 +140,7 @@ func TestValidateChecksTheKernelRange(t *testing.T) {
 
 func TestUnknownKeysAreKeptAndNearMissesWarned(t *testing.T) {
 	const text = `{"key":"a","name":"A","version":"1.0.0","homepage":{"n":9007199254740993},"model_definitions":[{"table_name":"t","org_scoped":false,
-		"orgScoped":true,"columns":[{"name":"c","type":"int","requierd":true,"nullable":false},{"name":"d","type":"text","default":"uuid_generate_v4()"}],
+		"orgScoped":true,"columns":[{"name":"c","type":"int","requierd":true,"collation":false},{"name":"d","type":"text","default":"uuid_generate_v4()"}],
 		"table":{"title":"T","view_type":"kanban","columns":[{"key":"c","label":"C","type":"text","sortable":false,"styleConfig":{}}]}}]}`
 	parsed, err := manifest.Parse([]byte(text))
 	require.NoError(t, err)
@@ -152,7 +153,7 @@ func TestUnknownKeysAreKeptAndNearMissesWarned(t *testing.T) {
 		{Path: "model_definitions[0].columns[0].requierd", Message: `unknown key; did you mean "required"?`},
 		{Path: "model_definitions[0].org_scoped", Message: "is not true, so every tenant reads the same rows and only the operator writes them"},
 		{Path: "model_definitions[0].columns[1].default", Message: "is stored as this text, and is not run; the functions are now(), current_date and gen_random_uuid()"},
-		{Path: "model_definitions[0].columns[0].nullable", Message: "unknown key; it is kept, and has no effect"},
+		{Path: "model_definitions[0].columns[0].collation", Message: "unknown key; it is kept, and has no effect"},
 	}, parsed.Warnings())
 }
 

@@ -1,6 +1,7 @@
 package manifest
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -13,27 +14,36 @@ type Problem struct {
 	// empty where the whole file is at fault.
 	Path    string `json:"path"`
 	Message string `json:"message"`
+	// Line is where Parse found the value, or what should hold it. 0 is unknown.
+	Line int `json:"line,omitempty"`
 }
 
 func (p Problem) String() string {
-	if p.Path == "" {
-		return p.Message
+	text := p.Message
+	if p.Path != "" {
+		text = p.Path + ": " + text
 	}
-	return p.Path + ": " + p.Message
+	if p.Line > 0 {
+		text += fmt.Sprintf(" (line %d)", p.Line)
+	}
+	return text
 }
 
 // Error lists everything wrong with a manifest. It matches
 // modelbase.ErrBadRequest.
 type Error struct {
+	// File is the manifest's name in its bundle, if that is known.
+	File     string
 	Problems []Problem
 }
 
 func (e *Error) Error() string {
+	file := cmp.Or(e.File, "manifest")
 	if len(e.Problems) == 1 {
-		return "invalid manifest: " + e.Problems[0].String()
+		return "invalid " + file + ": " + e.Problems[0].String()
 	}
 	var text strings.Builder
-	fmt.Fprintf(&text, "invalid manifest, %d problems:", len(e.Problems))
+	fmt.Fprintf(&text, "invalid %s, %d problems:", file, len(e.Problems))
 	for _, problem := range e.Problems {
 		text.WriteString("\n  " + problem.String())
 	}
@@ -57,11 +67,11 @@ type findings struct {
 }
 
 func (f *findings) fail(path, format string, args ...any) {
-	f.problems = append(f.problems, Problem{path, fmt.Sprintf(format, args...)})
+	f.problems = append(f.problems, Problem{Path: path, Message: fmt.Sprintf(format, args...)})
 }
 
 func (f *findings) warn(path, format string, args ...any) {
-	f.warnings = append(f.warnings, Problem{path, fmt.Sprintf(format, args...)})
+	f.warnings = append(f.warnings, Problem{Path: path, Message: fmt.Sprintf(format, args...)})
 }
 
 func (f *findings) err() error {

@@ -41,12 +41,12 @@ func (m Manifest) Warnings() []Problem {
 // CheckLimits returns modelbase.ErrTooLarge for too many models or columns.
 func (m Manifest) CheckLimits(limits modelbase.Limits) error {
 	limits = limits.WithDefaults()
-	if len(m.ModelDefinitions) > limits.Models {
-		return modelbase.Errorf(modelbase.CodeTooLarge, "model_definitions is past the limit of %d models", limits.Models)
+	if len(m.ModelDefinitions)+len(m.Tables)+len(m.Models) > limits.Models {
+		return modelbase.Errorf(modelbase.CodeTooLarge, "the manifest is past the limit of %d models", limits.Models)
 	}
-	for i, definition := range m.ModelDefinitions {
-		if len(definition.Columns) > limits.Columns {
-			return modelbase.Errorf(modelbase.CodeTooLarge, "%s.columns is past the limit of %d columns", modelPath(i), limits.Columns)
+	for _, d := range m.declarations() {
+		if len(d.Columns) > limits.Columns {
+			return modelbase.Errorf(modelbase.CodeTooLarge, "%s.columns is past the limit of %d columns", d.path, limits.Columns)
 		}
 	}
 	return nil
@@ -63,13 +63,19 @@ func (m Manifest) check(kernelVersion string) *findings {
 	default:
 		f.fail("tenant_isolation", "must be %q or %q, not %q", IsolationShared, IsolationSchemaPerTenant, m.TenantIsolation)
 	}
-	for i, model := range f.compile(m) {
-		f.checkHints(modelPath(i), model)
-		f.checkDefinition(modelPath(i), m.ModelDefinitions[i], model)
+	declarations, models := m.declarations(), f.compile(m)
+	for i, d := range declarations {
+		f.checkHints(d.path, models[i])
+		f.checkDeclaration(d, models[i])
 	}
-	if len(m.ModelDefinitions) == 0 {
-		f.warn("model_definitions", "is missing or empty, so the addon has no tables")
+	for i, table := range m.Tables {
+		f.checkTable(tablePath(i), table)
 	}
+	f.checkModels(m, models)
+	if len(declarations) == 0 && m.Models == nil {
+		f.warn("model_definitions", "is missing or empty, as are tables and models, so the addon serves nothing")
+	}
+	f.checkPermissions(m)
 	for i, capability := range m.Capabilities {
 		f.checkCapability(fmt.Sprintf("capabilities[%d]", i), capability)
 	}
@@ -77,15 +83,15 @@ func (m Manifest) check(kernelVersion string) *findings {
 }
 
 func (f *findings) checkIdentity(m Manifest) {
-	switch {
+	switch path := m.keyPath(); {
 	case m.Key == "":
-		f.fail("key", "is required")
+		f.fail(path, "is required")
 	case len(m.Key) > maxKey:
-		f.fail("key", "must have at most %d characters", maxKey)
+		f.fail(path, "must have at most %d characters", maxKey)
 	case !keySyntax.MatchString(m.Key):
-		f.fail("key", "%q must start with a lower-case letter and hold only those, digits, _ and -", m.Key)
+		f.fail(path, "%q must start with a lower-case letter and hold only those, digits, _ and -", m.Key)
 	case names.IsSystemPrefix(m.Key):
-		f.fail("key", "%q is reserved for the kernel's own permissions", m.Key)
+		f.fail(path, "%q is reserved for the kernel's own permissions", m.Key)
 	}
 	switch {
 	case strings.TrimSpace(m.Name) == "":
@@ -126,20 +132,30 @@ func (f *findings) checkCapability(path string, capability Capability) {
 	}
 }
 
-// checkDefinition finds keys that an author may take for constraints, and columns
-// that differ from the kernel's only in case.
-func (f *findings) checkDefinition(path string, definition ModelDefinition, model *modelbase.Model) {
-	ignored := func(path string, extra map[string]json.RawMessage) {
-		for _, key := range slices.Sorted(maps.Keys(extra)) {
-			f.warn(path+"."+key, "unknown key; it is kept, and has no effect")
+// ignored warns of keys that an author may take for constraints.
+func (f *findings) ignored(path string, extra map[string]json.RawMessage) {
+	for _, key := range slices.Sorted(maps.Keys(extra)) {
+		f.warn(path+"."+key, "unknown key; it is kept, and has no effect")
+	}
+}
+
+// checkDeclaration finds unknown keys, and columns that would pass for the kernel's.
+func (f *findings) checkDeclaration(d declaration, model *modelbase.Model) {
+	f.ignored(d.path, d.Extra)
+	for i, column := range d.Columns {
+		path := columnPath(d.path, i)
+		if f.ignored(path, column.Extra); column.ForeignKey != nil {
+			f.ignored(path+".foreignKey", column.ForeignKey.Extra)
+		}
+		if twin := model.Column(strings.ToLower(column.Name)); twin != nil && twin.Name != column.Name && model.Managed(twin) {
+			f.fail(path+".name", "the kernel already adds %q", twin.Name)
+		}
+		if !d.OrgScoped && column.Name != d.tenant && slices.Contains(names.TenantColumns, column.Name) {
+			f.fail(path+".name", "%q marks a tenant's rows; set \"org_scoped\" to true, or rename it", column.Name)
 		}
 	}
-	ignored(path, definition.Extra)
-	for i, column := range definition.Columns {
-		ignored(columnPath(path, i), column.Extra)
-		if twin := model.Column(strings.ToLower(column.Name)); twin != nil && twin.Name != column.Name && model.Managed(twin) {
-			f.fail(columnPath(path, i)+".name", "the kernel already adds %q", twin.Name)
-		}
+	for i, index := range d.Indexes {
+		f.ignored(indexPath(d.path, i), index.Extra)
 	}
 }
 

@@ -42,7 +42,7 @@ func completeTable(view registry.View, model *modelbase.Model, table *modelbase.
 }
 
 func deriveTable(model *modelbase.Model, table *modelbase.TableMetadata) {
-	table.EnableCRUDActions = true
+	table.EnableCRUDActions = model.Writers != modelbase.WrittenByNobody
 	for _, column := range model.Columns {
 		kind := column.Type.Kind
 		if model.Managed(column) && column != model.CreatedAt || kind == coltype.JSON || kind == coltype.Bytes {
@@ -114,7 +114,7 @@ func deriveFields(model *modelbase.Model) []modelbase.FieldDef {
 		if model.Managed(column) || column.Type.Serial || opaque && !required {
 			continue
 		}
-		field := modelbase.FieldDef{Key: column.Name, Required: required && !column.ReadOnly, Readonly: column.ReadOnly}
+		field := modelbase.FieldDef{Key: column.Name, Required: required && !column.ReadOnly, Readonly: column.ReadOnly || model.Writers == modelbase.WrittenByNobody}
 		if column.Default.Kind == modelbase.DefaultLiteral {
 			field.DefaultValue = column.Type.JSON(column.Default.Value)
 		}

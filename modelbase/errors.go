@@ -20,6 +20,7 @@ const (
 	CodeConflict        Code = "conflict"          // 409
 	CodeTooLarge        Code = "too_large"         // 413
 	CodeValidation      Code = "validation_failed" // 422
+	CodeMigration       Code = "migration_failed"  // 422
 	CodeTimeout         Code = "statement_timeout" // 429
 	CodeUnavailable     Code = "unavailable"       // 503
 )
@@ -33,6 +34,7 @@ var (
 	ErrConflict        error = &Error{Code: CodeConflict, Message: "conflict"}
 	ErrTooLarge        error = &Error{Code: CodeTooLarge, Message: "past a limit"}
 	ErrValidation      error = &Error{Code: CodeValidation, Message: "validation failed"}
+	ErrMigration       error = &Error{Code: CodeMigration, Message: "a migration failed"}
 	ErrTimeout         error = &Error{Code: CodeTimeout, Message: "the statement took too long"}
 	ErrUnavailable     error = &Error{Code: CodeUnavailable, Message: "service unavailable"}
 )

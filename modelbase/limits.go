@@ -21,6 +21,17 @@ type Limits struct {
 	InValues int
 	// Statement bounds the time of a request's SQL statement. Default 30 s.
 	Statement time.Duration
+	// LockWait bounds how long a schema change waits for a table, and so how long
+	// requests queue behind one that is waiting. Default 100 ms.
+	LockWait time.Duration
+	// LockRetry is how long a schema change goes on trying again. Default 1 minute.
+	LockRetry time.Duration
+	// BundleBytes bounds an archive. Default 32 MiB.
+	BundleBytes int
+	// UnpackedBytes bounds the files of a bundle together. Default 128 MiB.
+	UnpackedBytes int
+	// BundleFiles bounds their number. Default 1,000.
+	BundleFiles int
 	// ManifestBytes bounds a manifest. Default 1 MiB.
 	ManifestBytes int
 	// Models bounds the models of a manifest. Default 200.
@@ -42,6 +53,11 @@ func (l Limits) WithDefaults() Limits {
 		Filters:       cmp.Or(l.Filters, 50),
 		InValues:      cmp.Or(l.InValues, 1000),
 		Statement:     cmp.Or(l.Statement, 30*time.Second),
+		LockWait:      cmp.Or(l.LockWait, 100*time.Millisecond),
+		LockRetry:     cmp.Or(l.LockRetry, time.Minute),
+		BundleBytes:   cmp.Or(l.BundleBytes, 32<<20),
+		UnpackedBytes: cmp.Or(l.UnpackedBytes, 128<<20),
+		BundleFiles:   cmp.Or(l.BundleFiles, 1000),
 		ManifestBytes: cmp.Or(l.ManifestBytes, 1<<20),
 		Models:        cmp.Or(l.Models, 200),
 		Columns:       cmp.Or(l.Columns, 500),

@@ -10,9 +10,9 @@ import (
 // HostAddon stands where an addon's key would, in the names of a host's models.
 const HostAddon = "host"
 
-// Model is the compiled form of a manifest's model or of a host's struct. DDL,
-// validation, SQL and metadata all read it. The kernel makes models and shares
-// them between goroutines: never change one.
+// Model is the compiled form of a manifest's model, a migration's table or a
+// host's struct. DDL, validation, SQL and metadata all read it. The kernel makes
+// models and shares them between goroutines: never change one.
 type Model struct {
 	// Addon is the addon's key, or HostAddon.
 	Addon string
@@ -26,8 +26,12 @@ type Model struct {
 	Columns []*Column
 	// Key identifies a row within its tenant.
 	Key *Column
-	// Tenant is nil in reference data, which all tenants read.
+	// KeyParts is nil unless it takes several columns to do that. Key is the first.
+	KeyParts []*Column
+	// Tenant is nil in reference data, and may be in a tenant's own schema.
 	Tenant *Column
+	// Writers says who may change rows, given the permission.
+	Writers Writers
 	// The timestamps may be nil. With DeletedAt, deletes are soft.
 	CreatedAt, UpdatedAt, DeletedAt *Column
 	// Indexes leave out the tenant column, which leads each that the kernel makes.
@@ -41,6 +45,18 @@ type Model struct {
 	// model that has none.
 	Factory func() ModelDefiner
 }
+
+// Writers is who may change a model's rows.
+type Writers uint8
+
+// The kinds of writer.
+const (
+	WrittenByTenants Writers = iota
+	// WrittenByOperator marks reference data.
+	WrittenByOperator
+	// WrittenByNobody marks a view.
+	WrittenByNobody
+)
 
 // Column is one column of a Model. Values in it are in PostgreSQL's text form.
 type Column struct {
@@ -92,9 +108,12 @@ type Ref struct {
 	// Key, Tenant and DeletedAt name that table's columns. Key is empty where
 	// the table was out of sight when the model was compiled.
 	Key, Tenant, DeletedAt string
+	// OnDelete is "CASCADE", "SET NULL" or "RESTRICT". Empty blocks the delete too.
+	OnDelete string
 }
 
-// Index is an index of a Model.
+// Index is an index of a Model. A unique one with no columns allows each tenant
+// one row.
 type Index struct {
 	Name    string
 	Columns []string

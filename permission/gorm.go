@@ -23,7 +23,7 @@ type GormStore struct {
 
 // NewGormStore returns a store, creating the kernel's tables if need be.
 func NewGormStore(ctx context.Context, db *gorm.DB) (*GormStore, error) {
-	opened, err := store.Open(ctx, db, modelbase.Limits{}.WithDefaults().Statement)
+	opened, err := store.Open(ctx, db, modelbase.Limits{})
 	if err != nil {
 		return nil, err
 	}

@@ -26,7 +26,7 @@ import (
 
 func TestMain(m *testing.M) { proctest.Main(m, main) }
 
-const helpdesk = "../../examples/host/helpdesk"
+const helpdesk = "../../examples/addons/helpdesk"
 
 func TestTokenPrintsATokenAndNothingElse(t *testing.T) {
 	secret, want := strings.Repeat("s", 32), auth.User{ID: uuid.New(), OrganizationID: uuid.New(), Roles: []string{"a,b", "c"}}
@@ -43,17 +43,24 @@ func TestTokenPrintsATokenAndNothingElse(t *testing.T) {
 func TestMistakesEndWithOneClearMessage(t *testing.T) {
 	faulty := t.TempDir()
 	require.NoError(t, os.WriteFile(filepath.Join(faulty, "manifest.json"), []byte(`{"key":"a","name":"A"}`), 0o600))
-	for cause, c := range map[string]struct{ variable, args string }{
-		"--org must be":         {"", "token"},
-		"--user must be":        {"", "token --user me --org " + uuid.NewString()},
-		"METACORE_JWT_SECRET":   {"METACORE_JWT_SECRET=short", "serve"},
-		"URL is malformed":      {"DATABASE_URL=postgres://u:hunter2@[/", "serve"},
-		"no such file":          {"", "serve --addon nowhere"},
-		"version: is required":  {"", "serve --addon " + faulty},
-		`unknown command "run"`: {"", "run"},
+	for cause, c := range map[string]struct {
+		variable, args string
+		exit           int
+	}{
+		"--org must be":         {"", "token", 2},
+		"--user must be":        {"", "token --user me --org " + uuid.NewString(), 2},
+		"METACORE_JWT_SECRET":   {"METACORE_JWT_SECRET=short", "serve", 1},
+		"URL is malformed":      {"DATABASE_URL=postgres://u:hunter2@[/", "serve", 1},
+		"no such file":          {"", "serve --addon nowhere", 5},
+		"version: is required":  {"", "serve --addon " + faulty, 3},
+		`unknown command "run"`: {"", "run", 2},
+		`unknown command "x"`:   {"", "addon x", 2},
+		`"org" not set`:         {"", "addon install crm", 2},
+		"a migration's number":  {"", "migration force-version --module crm --version 1.0.0", 2},
+		"30 or more":            {"METACORE_RETENTION_DAYS=7", "serve", 1},
 	} {
 		output, err := proctest.Command(t, append(strings.Fields(c.variable), "METACORE_DATA_DIR="+t.TempDir()), strings.Fields(c.args)...).CombinedOutput()
-		require.EqualError(t, err, "exit status 1")
+		require.EqualError(t, err, fmt.Sprint("exit status ", c.exit), cause)
 		require.Regexp(t, "^metacore: .*"+regexp.QuoteMeta(cause), string(output))
 		require.NotContains(t, string(output), "hunter2")
 	}
@@ -108,29 +115,51 @@ func TestProcessesThatRaceOnAnEmptyDatabaseAllServe(t *testing.T) {
 	}
 }
 
-// The page's first block starts the server, and its second calls it.
-func TestTheServerPageWorksAsWritten(t *testing.T) {
+// scripts prepares each of a page's shell blocks, on one local database.
+func scripts(t *testing.T, page string) (blocks []string, shell func(script string) *exec.Cmd) {
+	t.Helper()
+	t.Parallel()
 	pgtest.New(t, pgtest.Superuser) // skips where there is no PostgreSQL
-	if _, err := exec.LookPath("curl"); err != nil {
-		pgtest.Unavailable(t, err)
-	}
-	page, err := os.ReadFile("../../docs/server.md")
+	text, err := os.ReadFile("../../docs/" + page)
 	require.NoError(t, err)
-	blocks := regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(string(page), -1)
-	require.Len(t, blocks, 2)
+	for _, match := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(string(text), -1) {
+		blocks = append(blocks, match[1])
+	}
 	self, err := filepath.Abs(os.Args[0])
 	require.NoError(t, err)
 	dir := t.TempDir()
-	shell := func(script string) *exec.Cmd {
-		cmd := exec.CommandContext(t.Context(), "sh", "-ec", strings.ReplaceAll(script, "go run ./cmd/metacore", fmt.Sprintf("%q", self)))
+	return blocks, func(script string) *exec.Cmd {
+		script = regexp.MustCompile(`(?m)go run ./cmd/metacore|^metacore`).ReplaceAllLiteralString(script, fmt.Sprintf("%q", self))
+		cmd := exec.CommandContext(t.Context(), "sh", "-ec", script)
 		cmd.Dir, cmd.Env = "../..", proctest.Environment("METACORE_DATA_DIR="+dir, "no_proxy=*")
 		return cmd
 	}
+}
 
-	server := proctest.Start(t, shell("exec "+blocks[0][1]))
-	output, err := shell(strings.ReplaceAll(blocks[1][1], "http://127.0.0.1:8080/api", server.Await(`http://\S+`))).Output()
+// The page's first block starts the server, and its second calls it.
+func TestTheServerPageWorksAsWritten(t *testing.T) {
+	if _, err := exec.LookPath("curl"); err != nil {
+		pgtest.Unavailable(t, err)
+	}
+	blocks, shell := scripts(t, "server.md")
+	require.Len(t, blocks, 2)
+	server := proctest.Start(t, shell("exec "+blocks[0]))
+	output, err := shell(strings.ReplaceAll(blocks[1], "http://127.0.0.1:8080/api", server.Await(`http://\S+`))).Output()
 	require.NoError(t, err)
 	require.Equal(t, 3, strings.Count(string(output), `"success":true`), string(output))
 	require.Contains(t, string(output), `"total":1`)
+
+	output, err = shell("metacore addon list").Output()
+	require.NoError(t, err)
+	require.Contains(t, string(output), "helpdesk", "a command joins the server's database")
 	server.Stop()
+}
+
+func TestTheLifecyclePageWorksAsWritten(t *testing.T) {
+	blocks, shell := scripts(t, "lifecycle.md")
+	require.Len(t, blocks, 1)
+	output, err := shell(blocks[0]).CombinedOutput()
+	require.NoError(t, err, string(output))
+	require.Contains(t, string(output), "addon_inventory_33333333")
+	require.Contains(t, string(output), "The addon was removed")
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -26,36 +25,24 @@ func serveCommand() *cobra.Command {
 			bundles := make([]*installer.Bundle, len(dirs))
 			for i, dir := range dirs {
 				var err error
-				if bundles[i], err = installer.LoadDir(dir); err != nil {
+				if bundles[i], err = installer.Load(dir); err != nil {
 					return err
 				}
 			}
-			return serve(cmd.Context(), cmd.OutOrStdout(), bundles)
+			env, err := host.LoadEnv()
+			if err != nil {
+				return err
+			}
+			return withApp(cmd.Context(), env, localpg.Ensure, func(app *host.App) error {
+				return serve(cmd.Context(), cmd.OutOrStdout(), app, env.Addr, bundles)
+			})
 		},
 	}
-	cmd.Flags().StringArrayVar(&dirs, "addon", nil, "publish the bundle in this folder at start-up, for tenants to install")
+	cmd.Flags().StringArrayVar(&dirs, "addon", nil, "publish the bundle in this folder or archive at start-up, for tenants to install")
 	return cmd
 }
 
-func serve(ctx context.Context, out io.Writer, bundles []*installer.Bundle) (err error) {
-	env, err := host.LoadEnv()
-	if err != nil {
-		return err
-	}
-	database, err := localpg.Ensure(ctx, env.DatabaseURL, env.DataDir)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, database.Stop()) }()
-	db, err := host.OpenDB(database.URL)
-	if err != nil {
-		return err
-	}
-	app, err := host.NewAppContext(ctx, env.AppConfig(db))
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, app.Close()) }()
+func serve(ctx context.Context, out io.Writer, app *host.App, address string, bundles []*installer.Bundle) error {
 	for _, bundle := range bundles {
 		if _, err := app.Installer.Publish(ctx, bundle); err != nil {
 			return fmt.Errorf("publish %s: %w", bundle.Manifest.Key, err)
@@ -65,7 +52,7 @@ func serve(ctx context.Context, out io.Writer, bundles []*installer.Bundle) (err
 	server := fiber.New(app.FiberConfig())
 	server.Get("/healthz", func(c *fiber.Ctx) error { return c.SendString("ok\n") })
 	app.MountOptions(app.Mount(server.Group("/api")))
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", env.Addr)
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
 	if err != nil {
 		return fmt.Errorf("%w; METACORE_ADDR chooses the address", err)
 	}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"time"
 
@@ -25,15 +24,15 @@ func tokenCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, _ []string) (err error) {
 			user := auth.User{ID: uuid.New(), Roles: roles}
 			if user.OrganizationID, err = uuid.Parse(org); err != nil || user.OrganizationID == uuid.Nil {
-				return fmt.Errorf("--org must be the tenant's UUID, not %q", org)
+				return usagef("--org must be the tenant's UUID, not %q", org)
 			}
 			if id != "" {
 				if user.ID, err = uuid.Parse(id); err != nil {
-					return fmt.Errorf("--user must be a UUID, not %q", id)
+					return usagef("--user must be a UUID, not %q", id)
 				}
 			}
 			if ttl <= 0 {
-				return errors.New("--ttl must be positive")
+				return usagef("--ttl must be positive")
 			}
 			env, err := host.LoadEnv()
 			if err != nil {

@@ -2,8 +2,9 @@ package main
 
 import (
 	"context"
-	"embed"
+	"errors"
 	"fmt"
+	"io/fs"
 	"net"
 	"time"
 
@@ -11,12 +12,10 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/auth"
+	"github.com/metacore/metacore/examples/addons"
 	"github.com/metacore/metacore/host"
 	"github.com/metacore/metacore/installer"
 )
-
-//go:embed helpdesk
-var helpdesk embed.FS
 
 var (
 	bakery = uuid.MustParse("11111111-1111-4111-8111-111111111111")
@@ -32,32 +31,55 @@ func ownerOf(org uuid.UUID) auth.User {
 	return auth.User{ID: uuid.New(), OrganizationID: org, Roles: []string{"owner"}}
 }
 
-// installDemo gives two tenants the helpdesk. OnInstall runs once for each, so a
-// restart adds no rows.
+// seeder creates a tenant's sample rows, until one fails.
+type seeder struct {
+	org    uuid.UUID
+	create func(model string, record map[string]any) (id any)
+}
+
+var seeds = map[string]func(seeder){
+	"helpdesk": func(s seeder) {
+		for _, subject := range samples[s.org] {
+			ticket := s.create("tickets", map[string]any{"subject": subject})
+			s.create("comments", map[string]any{"ticket_id": ticket, "message": "We are on it."})
+		}
+		s.create("customers", map[string]any{"name": "Walk-in customer"})
+	},
+	"crm": func(s seeder) {
+		company := s.create("companies", map[string]any{"name": "Example Supplies"})
+		s.create("contacts", map[string]any{"company_id": company, "name": "Sales desk", "email": "sales@example.com"})
+	},
+	"inventory": func(s seeder) {
+		product := s.create("products", map[string]any{"sku": "GL-100", "name": "Gloves, box of 100", "price": "7.50"})
+		s.create("stock", map[string]any{"product_id": product, "shelf": "A1", "quantity": 12})
+	},
+}
+
+// installDemo gives two tenants the example addons. OnInstall runs once for each,
+// so a restart adds no rows.
 func installDemo(ctx context.Context, app *host.App) error {
-	app.Installer.RegisterLifecycle("helpdesk", installer.Lifecycle{
-		OnInstall: func(ctx context.Context, _ *gorm.DB, installation installer.Installation) error {
-			owner := ownerOf(installation.OrganizationID)
-			for _, subject := range samples[owner.OrganizationID] {
-				ticket, err := app.Dynamic.Create(ctx, "tickets", owner, map[string]any{"subject": subject})
-				if err != nil {
-					return err
-				}
-				if _, err := app.Dynamic.Create(ctx, "comments", owner, map[string]any{"ticket_id": ticket["id"], "message": "We are on it."}); err != nil {
-					return err
-				}
+	for key, seed := range seeds {
+		app.Installer.RegisterLifecycle(key, installer.Lifecycle{
+			OnInstall: func(ctx context.Context, _ *gorm.DB, installation installer.Installation) (err error) {
+				org := installation.OrganizationID
+				seed(seeder{org, func(model string, record map[string]any) any {
+					if err == nil {
+						record, err = app.Dynamic.Create(ctx, model, ownerOf(org), record)
+					}
+					return record["id"]
+				}})
+				return err
+			},
+		})
+		folder, folderErr := fs.Sub(addons.Files, key)
+		bundle, loadErr := installer.LoadFS(folder)
+		if err := errors.Join(folderErr, loadErr); err != nil {
+			return err
+		}
+		for org := range samples {
+			if _, _, err := app.Installer.InstallContext(ctx, org, bundle); err != nil {
+				return err
 			}
-			_, err := app.Dynamic.Create(ctx, "customers", owner, map[string]any{"name": "Walk-in customer"})
-			return err
-		},
-	})
-	bundle, err := installer.LoadFS(helpdesk)
-	if err != nil {
-		return err
-	}
-	for org := range samples {
-		if _, _, err := app.Installer.InstallContext(ctx, org, bundle); err != nil {
-			return err
 		}
 	}
 	return nil
@@ -68,7 +90,8 @@ func printWelcome(address net.Addr, secret []byte) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf(`Serving http://%s/api, with the models tickets, comments and customers.
+	fmt.Printf(`Serving http://%s/api, with the models tickets, comments, contacts, companies,
+leads, products, stock and customers.
 
 Token of the first tenant's owner: %s
 

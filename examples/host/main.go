@@ -1,4 +1,4 @@
-// Command host is a backend with the kernel embedded: a helpdesk addon, a Go
+// Command host is a backend with the kernel embedded: three addons, a Go
 // model, a hook and a gated route.
 package main
 

@@ -49,7 +49,9 @@ func TestThePrintedCurlLineReturnsRowsOnEveryRun(t *testing.T) {
 		curl[ticket](t, api+`/dynamic/comments -d '{"ticket_id":"`+id+`","message":"It is back"}'`)
 		escalated := curl[ticket](t, api+"/tickets/"+id+"/escalate -X POST")
 		require.Equal(t, ticket{ID: id, Subject: tickets[0].Subject, Status: "open", Urgent: true}, escalated)
-		require.Len(t, curl[[]ticket](t, api+"/dynamic/customers"), 1)
+		for _, model := range []string{"customers", "leads", "stock"} {
+			require.Len(t, curl[[]struct{}](t, api+"/dynamic/"+model), 1, model)
+		}
 
 		example.Stop()
 		require.NoFileExists(t, filepath.Join(dir, "postgres", "data", "postmaster.pid"))

@@ -102,6 +102,8 @@ func Named(spelling string) (Type, error) {
 	name, params := splitParameters(strings.ToLower(strings.TrimSpace(spelling)))
 	t, known := manifestNames[name]
 	switch {
+	case strings.Count(name, "(") > strings.Count(name, ")"):
+		return Type{}, fmt.Errorf("the type %q breaks off; between YAML's braces, put a type that has a comma in quotes", spelling)
 	case !known:
 		names := slices.Sorted(maps.Keys(manifestNames))
 		if near := jsonx.Nearest(name, names); near != "" {
@@ -159,6 +161,38 @@ func FromSQL(spelling string) Type {
 	}
 	return t
 }
+
+// Holds reports whether a column of type other can become a t with every value
+// kept, and read as before.
+func (t Type) Holds(other Type) bool {
+	switch {
+	case t.SQL == other.SQL:
+		return true
+	case t.Kind == Text && other.Kind == Text:
+		return t.plainText() && other.plainText() && (t.Size == 0 || other.Size != 0 && t.Size >= other.Size)
+	case t.Kind == Decimal && other.Kind == Int:
+		return t.Precision == 0 || t.Precision-t.Scale >= map[int]int{16: 5, 32: 10, 64: 19}[other.Bits]
+	case t.Kind == Decimal && other.Kind == Decimal:
+		return t.Precision == 0 || other.Precision != 0 && t.Scale >= other.Scale && t.Precision-t.Scale >= other.Precision-other.Scale
+	default:
+		return t.Kind == Int && other.Kind == Int && t.Bits >= other.Bits
+	}
+}
+
+// plainText is false for text that is padded, or compared without case.
+func (t Type) plainText() bool {
+	return t.SQL == TextType.SQL || strings.HasPrefix(t.SQL, varcharType.SQL)
+}
+
+// Numeric reports whether the type holds numbers.
+func (t Type) Numeric() bool { return t.Kind == Int || t.Kind == Decimal || t.Kind == Float }
+
+var shortNames = strings.NewReplacer(
+	"character varying", "varchar", "timestamp with time zone", "timestamptz", "timestamp without time zone", "timestamp",
+)
+
+// Short returns the spelling that people write.
+func (t Type) Short() string { return shortNames.Replace(t.SQL) }
 
 // String returns the SQL spelling.
 func (t Type) String() string { return t.SQL }

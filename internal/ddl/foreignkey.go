@@ -2,87 +2,130 @@ package ddl
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"slices"
 
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/internal/coltype"
 	"github.com/metacore/metacore/internal/names"
-	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/sqltext"
 	"github.com/metacore/metacore/modelbase"
 )
 
-// Retire drops the foreign keys of a model that is no longer served, whose rows
-// would otherwise block deletes with nobody able to remove them.
-func Retire(ctx context.Context, tx *gorm.DB, model *modelbase.Model) error {
-	for _, column := range model.Columns {
-		if column.Ref == nil {
+// keyedColumn returns the column of a foreign key that the kernel made, or "".
+func (s *subject) keyedColumn(key ForeignKey) string {
+	if column := key.Columns[len(key.Columns)-1]; key.Name == names.ForeignKey(s.model.Table, column) {
+		return column
+	}
+	return ""
+}
+
+func (s *subject) dropKey(key ForeignKey) {
+	s.change("", "DROP CONSTRAINT "+sqltext.Ident(key.Name))
+}
+
+// foreignKeys makes the kernel's foreign keys match the model's references. One
+// that a migration made stands in for the kernel's.
+func (s *subject) foreignKeys(ctx context.Context, tx *gorm.DB) error {
+	present := map[string]bool{}
+	var existing []ForeignKey
+	if s.table != nil {
+		existing = s.table.ForeignKeys
+	}
+	for _, have := range existing {
+		name := have.Columns[len(have.Columns)-1]
+		if own := s.model.WithoutTenant(have.Columns); len(own) == 1 {
+			name = own[0]
+		}
+		column, ours := s.model.Column(name), s.keyedColumn(have) != ""
+		alike := column != nil && column.Ref != nil && column.Ref.Schema == have.Schema && column.Ref.Table == have.Table
+		if alike && (!ours || column.Ref.OnDelete == have.OnDelete) || ours && s.onlyAdd {
+			present[name] = true
+		} else if ours {
+			s.dropKey(have)
+		}
+	}
+	for _, column := range s.model.Columns {
+		if column.Ref == nil || present[column.Name] {
 			continue
 		}
-		if err := pg.Exec(ctx, tx, "ALTER TABLE IF EXISTS "+tableSQL(model)+" DROP CONSTRAINT IF EXISTS "+sqltext.Ident(column.Ref.Constraint)); err != nil {
+		target, err := s.target(ctx, tx, column)
+		if err != nil {
 			return err
+		}
+		if target != nil {
+			s.addKey(column, target)
 		}
 	}
 	return nil
 }
 
-// foreignKeyChanges makes the kernel's foreign keys match the model's references.
-func foreignKeyChanges(ctx context.Context, tx *gorm.DB, model *modelbase.Model, table *Table) ([]change, error) {
-	var changes []change
-	present, dropped := map[string]bool{}, map[string]bool{}
-	for _, have := range table.ForeignKeys {
-		own := model.WithoutTenant(have.Columns)
-		if len(own) != 1 || have.Name != names.ForeignKey(model.Table, own[0]) {
-			continue // not the kernel's
+// target returns nil for a table that is not there yet, or is refused.
+func (s *subject) target(ctx context.Context, tx *gorm.DB, column *modelbase.Column) (*Table, error) {
+	ref := column.Ref
+	if ref.Schema == s.model.Schema {
+		if s.Pending.Creates(ref.Table) {
+			return nil, nil
 		}
-		if column := model.Column(own[0]); column != nil && column.Ref != nil && column.Ref.Schema == have.Schema && column.Ref.Table == have.Table {
-			present[have.Name] = true
-		} else {
-			changes = append(changes, change{sql: "ALTER TABLE " + tableSQL(model) + " DROP CONSTRAINT " + sqltext.Ident(have.Name)})
-			dropped[have.Name] = true
+		if model, table := s.adapted[ref.Table], s.tables[ref.Table]; model != nil && (table == nil || table.Primary() == nil) {
+			return asCreated(model), nil
 		}
 	}
-	for _, column := range model.Columns {
-		if column.Ref == nil || present[column.Ref.Constraint] {
-			continue
-		}
-		statement, err := foreignKeySQL(ctx, tx, model, column)
-		if err != nil {
-			return nil, err
-		}
-		changes = append(changes, change{sql: statement, column: column.Name, refusal: "some rows refer to a row that does not exist", adds: !dropped[column.Ref.Constraint]})
+	target, err := inspectAny(ctx, tx, ref.Schema, ref.Table)
+	if err == nil && (target == nil || !target.IsTable()) {
+		s.refuse(column.Name, "it refers to %s.%s, which is not a table", ref.Schema, ref.Table)
+		return nil, nil
 	}
-	return changes, nil
+	return target, err
 }
 
-func foreignKeySQL(ctx context.Context, tx *gorm.DB, model *modelbase.Model, column *modelbase.Column) (string, error) {
-	ref := column.Ref
-	name := ref.Schema + "." + ref.Table
-	target, err := Inspect(ctx, tx, ref.Schema, ref.Table)
-	if errors.Is(err, ErrNoTable) {
-		return "", refuse(model, column.Name, "it refers to %s, which does not exist", name)
-	} else if err != nil {
-		return "", err
+func (s *subject) addKey(column *modelbase.Column, target *Table) {
+	name, key := Name{target.Schema, target.Name}, target.Key()
+	if column == s.model.Tenant && slices.Equal(target.Primary(), []string{target.Tenant}) {
+		key = target.Column(target.Tenant)
 	}
-	key := target.Key()
-	if key == nil {
-		return "", refuse(model, column.Name, "it refers to %s, which has no key of one column", name)
+	switch {
+	case key == nil:
+		s.refuse(column.Name, "it refers to %s, which has no key of one column", name)
+	case target.Tenant != "" && s.model.Tenant == nil:
+		s.refuse(column.Name, "rows that all tenants share cannot refer to %s, which belongs to tenants", name)
+	case coltype.FromSQL(key.Type).Kind != column.Type.Kind && !s.Pending.Defines(target.Name, key.Name):
+		s.refuse(column.Name, "its type must match the key of %s, which is %s", name, key.Type)
+	default:
+		s.addKeyTo(column, target, key.Name)
 	}
-	own, theirs := []string{column.Name}, []string{key.Name}
-	if tenant := target.Tenant(); tenant != "" {
-		if model.Tenant == nil {
-			return "", refuse(model, column.Name, "rows that all tenants share cannot refer to %s, which belongs to tenants", name)
+}
+
+func (s *subject) addKeyTo(column *modelbase.Column, target *Table, key string) {
+	own, theirs := []string{column.Name}, []string{key}
+	targetSQL, quoted := sqltext.Ident(target.Schema, target.Name), sqltext.Ident(column.Name)
+	match := "r." + sqltext.Ident(key) + " = t." + quoted
+	if target.Tenant != "" && column != s.model.Tenant {
+		match += " AND r." + sqltext.Ident(target.Tenant) + " = t." + sqltext.Ident(s.model.Tenant.Name)
+		// Where the target's key lacks the tenant, Secure adds a trigger that checks it.
+		if both := []string{target.Tenant, key}; target.UniqueOn(both) {
+			own, theirs = withTenant(s.model.Tenant, own...), both
 		}
-		own, theirs = withTenant(model.Tenant, own...), []string{tenant, key.Name}
 	}
-	if !target.UniqueOn(theirs) {
-		return "", refuse(model, column.Name, "it refers to %s, which needs a unique index on (%s) for that", name, sqltext.Idents(theirs))
+	action := fmt.Sprintf("ADD CONSTRAINT %s FOREIGN KEY (%s) REFERENCES %s (%s)",
+		sqltext.Ident(column.Ref.Constraint), sqltext.Idents(own), targetSQL, sqltext.Idents(theirs))
+	switch onDelete := column.Ref.OnDelete; onDelete {
+	case "":
+	case "SET NULL":
+		action += " ON DELETE SET NULL (" + quoted + ")" // and not the tenant
+	default:
+		action += " ON DELETE " + onDelete
 	}
-	if coltype.FromSQL(key.Type).Kind != column.Type.Kind {
-		return "", refuse(model, column.Name, "its type must match the key of %s, which is %s", name, key.Type)
+
+	c := s.change(column.Name, action)
+	c.refusal = "some rows refer to a row that does not exist"
+	if s.table == nil || s.table.Column(column.Name) == nil || s.defined(column.Name) || s.Pending.Mentions(target.Name) {
+		return
 	}
-	return fmt.Sprintf("ALTER TABLE %s ADD CONSTRAINT %s FOREIGN KEY (%s) REFERENCES %s (%s)", tableSQL(model),
-		sqltext.Ident(ref.Constraint), sqltext.Idents(own), sqltext.Ident(ref.Schema, ref.Table), sqltext.Idents(theirs)), nil
+	rows := " WHERE t." + quoted + " IS NOT NULL"
+	if isNew := target.Kind == ""; !isNew {
+		rows += " AND NOT EXISTS (SELECT FROM " + targetSQL + " r WHERE " + match + ")"
+	}
+	s.forbid(c, c.refusal, rows, column.Name)
 }

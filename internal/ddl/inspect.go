@@ -5,60 +5,17 @@ package ddl
 
 import (
 	"context"
-	"database/sql"
-	"encoding/json"
 	"errors"
-	"regexp"
+	"maps"
 	"slices"
 	"strings"
 
 	"gorm.io/gorm"
 
-	"github.com/metacore/metacore/internal/coltype"
 	"github.com/metacore/metacore/internal/names"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/sqltext"
-	"github.com/metacore/metacore/modelbase"
 )
-
-// Table is a table as the catalogue describes it.
-type Table struct {
-	Schema, Name, Comment string
-	Columns               []Column
-	Indexes               []Index
-	ForeignKeys           []ForeignKey
-}
-
-// Column is a column of a Table.
-type Column struct {
-	Name, Type string
-	NotNull    bool
-	// Default is the expression, if there is one.
-	Default string
-	// Identity columns are numbered by the database.
-	Identity bool
-	// Generated columns refuse any value.
-	Generated bool
-	Comment   string
-}
-
-// Index is an index of a Table. Columns leaves out expressions.
-type Index struct {
-	Name    string
-	Columns []string
-	Unique  bool
-	Primary bool
-	// Whole indexes have neither a predicate nor an expression.
-	Whole bool
-}
-
-// ForeignKey is a foreign key of a Table.
-type ForeignKey struct {
-	Name          string
-	Columns       []string
-	Schema, Table string
-	Targets       []string
-}
 
 // columnNames gives the names behind an array of column numbers, in order.
 func columnNames(table, numbers string) string {
@@ -66,107 +23,110 @@ func columnNames(table, numbers string) string {
 		JOIN pg_attribute a ON a.attrelid = ` + table + ` AND a.attnum = k.attnum)`
 }
 
+// tenantOf gives a table's tenant column: the one that the host named, or else one
+// of the usual names. Of several, it keeps the one that the policy has, and passes
+// over one that points at a table of the same schema, such as a CRM's organizations.
+func tenantOf(table, schema string) string {
+	return strings.NewReplacer("{t}", table, "{n}", schema, "{names}", sqltext.Literal(sqltext.Array(names.TenantColumns))).Replace(`coalesce(
+	(SELECT tenant_column FROM public.metacore_host_tables WHERE schema_name = {n}.nspname AND table_name = {t}.relname),
+	(SELECT a.attname FROM pg_attribute a WHERE a.attrelid = {t}.oid AND a.attname = ANY ({names}::name[])
+	ORDER BY a.atttypid <> 'uuid'::regtype,
+		NOT EXISTS (SELECT FROM pg_policy p WHERE p.polrelid = a.attrelid AND p.polname = '` + ownerWall + `'
+			AND strpos(pg_get_expr(p.polqual, p.polrelid), '(' || a.attname || ' = ') > 0),
+		EXISTS (SELECT FROM pg_constraint k WHERE k.conrelid = a.attrelid AND k.conkey = ARRAY[a.attnum]
+			AND (SELECT relnamespace FROM pg_class WHERE oid = k.confrelid) = {n}.oid),
+		NOT EXISTS (SELECT FROM pg_index i WHERE i.indrelid = a.attrelid AND i.indisprimary AND i.indkey[0] = a.attnum),
+		array_position({names}::name[], a.attname) LIMIT 1))`)
+}
+
 var inspectSQL = `SELECT json_build_object('Schema', n.nspname, 'Name', c.relname, 'Comment', obj_description(c.oid, 'pg_class'),
+	'Kind', c.relkind, 'Tenant', ` + tenantOf("c", "n") + `,
 	'Columns', (SELECT json_agg(json_build_object('Name', a.attname, 'Type', format_type(a.atttypid, a.atttypmod),
-			'NotNull', a.attnotnull, 'Default', pg_get_expr(d.adbin, d.adrelid), 'Identity', a.attidentity <> '',
-			'Generated', a.attgenerated <> '' OR a.attidentity = 'a', 'Comment', col_description(c.oid, a.attnum)) ORDER BY a.attnum)
-		FROM pg_attribute a LEFT JOIN pg_attrdef d ON d.adrelid = a.attrelid AND d.adnum = a.attnum
-		WHERE a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped),
-	'Indexes', (SELECT json_agg(json_build_object('Name', x.relname, 'Unique', i.indisunique, 'Primary', i.indisprimary,
+			'NotNull', a.attnotnull, 'Identity', a.attidentity <> '', 'Generated', a.attgenerated <> '' OR a.attidentity = 'a',
+			'Default', (SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef WHERE adrelid = a.attrelid AND adnum = a.attnum),
+			'Labels', (SELECT json_agg(enumlabel ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = a.atttypid),
+			'Comment', col_description(c.oid, a.attnum)) ORDER BY a.attnum)
+		FROM pg_attribute a WHERE a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped),
+	'Indexes', (SELECT json_agg(json_build_object('Name', x.name, 'Unique', i.indisunique, 'Primary', i.indisprimary,
 			'Whole', i.indpred IS NULL AND i.indexprs IS NULL,
-			'Columns', ` + columnNames("c.oid", "(i.indkey::int2[])[0:i.indnkeyatts - 1]") + `) ORDER BY x.relname)
-		FROM pg_index i JOIN pg_class x ON x.oid = i.indexrelid WHERE i.indrelid = c.oid),
+			'Columns', ` + columnNames("c.oid", "(i.indkey::int2[])[0:i.indnkeyatts - 1]") + `) ORDER BY x.name)
+		FROM pg_index i, LATERAL (SELECT (SELECT relname FROM pg_class WHERE oid = i.indexrelid) AS name) x
+		WHERE i.indrelid = c.oid AND i.indisvalid),
 	'ForeignKeys', (SELECT json_agg(json_build_object('Name', f.conname, 'Schema', tn.nspname, 'Table', t.relname,
-			'Columns', ` + columnNames("c.oid", "f.conkey") + `, 'Targets', ` + columnNames("t.oid", "f.confkey") + `) ORDER BY f.conname)
+			'Columns', ` + columnNames("c.oid", "f.conkey") + `, 'Targets', ` + columnNames("t.oid", "f.confkey") + `,
+			'TargetTenant', ` + tenantOf("t", "tn") + `, 'ToKey', (SELECT indisprimary FROM pg_index WHERE indexrelid = f.conindid),
+			'OnDelete', CASE f.confdeltype WHEN 'c' THEN 'CASCADE' WHEN 'n' THEN 'SET NULL' WHEN 'r' THEN 'RESTRICT' END,
+			'Timing', CASE WHEN f.condeferred THEN 'INITIALLY DEFERRED' WHEN f.condeferrable THEN 'DEFERRABLE' END) ORDER BY f.conname)
 		FROM pg_constraint f JOIN pg_class t ON t.oid = f.confrelid JOIN pg_namespace tn ON tn.oid = t.relnamespace
-		WHERE f.conrelid = c.oid AND f.contype = 'f'))::text
-FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
-WHERE c.oid = to_regclass($1) AND c.relkind IN ('r', 'p')`
+		WHERE f.conrelid = c.oid AND f.contype = 'f' AND f.conparentid = 0),
+	'Guards', (SELECT json_agg(tgname) FROM pg_trigger WHERE tgrelid = c.oid AND tgparentid = 0 AND starts_with(tgname, '` + names.TenantGuardPrefix + `')),
+	'Invoker', (SELECT option_value::boolean FROM pg_options_to_table(c.reloptions) WHERE option_name = 'security_invoker'),
+	'Reads', (SELECT json_agg(json_build_object('Schema', (SELECT nspname FROM pg_namespace WHERE oid = s.relnamespace), 'Table', s.relname))
+		FROM pg_class s WHERE c.relkind = 'v' AND s.oid <> c.oid AND s.relkind IN ` + relationKinds + ` AND s.oid = ANY (ARRAY(
+			SELECT d.refobjid FROM pg_rewrite r JOIN pg_depend d ON d.classid = 'pg_rewrite'::regclass AND d.objid = r.oid
+			WHERE r.ev_class = c.oid AND d.refclassid = 'pg_class'::regclass))))::text
+FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE c.relkind IN ` + relationKinds
+
+const relationKinds = `('r', 'p', 'v', 'm', 'f')`
+
+// InSchema is an array of the ids of the rows of a catalogue that belong to the
+// schema named by $1. No catalogue has an index by schema, and with one schema for
+// each tenant, scanning would cost more with every tenant.
+func InSchema(catalogue string) string {
+	return `ARRAY(SELECT objid FROM pg_depend WHERE refclassid = 'pg_namespace'::regclass
+		AND refobjid = to_regnamespace(quote_ident($1)) AND classid = '` + catalogue + `'::regclass)`
+}
 
 // ErrNoTable is what Inspect returns for a name that is not a table's.
 var ErrNoTable = errors.New("no such table")
 
 // Inspect describes a table. An empty schema means the search path.
 func Inspect(ctx context.Context, db *gorm.DB, schema, name string) (*Table, error) {
+	table, err := inspectAny(ctx, db, schema, name)
+	if err == nil && (table == nil || !table.IsTable()) {
+		return nil, ErrNoTable
+	}
+	return table, err
+}
+
+// inspectAny describes views too, and returns nil where there is nothing.
+func inspectAny(ctx context.Context, db *gorm.DB, schema, name string) (*Table, error) {
 	qualified := sqltext.Ident(name)
 	if schema != "" {
 		qualified = sqltext.Ident(schema, name)
 	}
-	var doc []byte
-	if err := pg.QueryRow(ctx, db, inspectSQL, []any{qualified}, &doc); errors.Is(err, sql.ErrNoRows) {
-		return nil, ErrNoTable
-	} else if err != nil {
+	found, err := pg.Documents[*Table](ctx, db, inspectSQL+` AND c.oid = to_regclass($1)`, qualified)
+	if err != nil || len(found) == 0 {
 		return nil, err
 	}
-	var table Table
-	return &table, json.Unmarshal(doc, &table)
+	return found[0], nil
 }
 
-// Column returns the column of that name, or nil.
-func (t *Table) Column(name string) *Column {
-	if i := slices.IndexFunc(t.Columns, func(c Column) bool { return c.Name == name }); i >= 0 {
-		return &t.Columns[i]
+// Tables is a schema's tables and views, by name.
+type Tables map[string]*Table
+
+// Sorted returns them in order of name.
+func (all Tables) Sorted() []*Table {
+	return slices.SortedFunc(maps.Values(all), func(a, b *Table) int { return strings.Compare(a.Name, b.Name) })
+}
+
+// InspectSchema describes everything in a schema, which need not exist.
+func InspectSchema(ctx context.Context, db *gorm.DB, schema string) (Tables, error) {
+	found, err := pg.Documents[*Table](ctx, db, inspectSQL+` AND c.oid = ANY (`+InSchema("pg_class")+`)`, schema)
+	if err != nil {
+		return nil, err
 	}
-	return nil
-}
-
-// Tenant names the tenant column, or is empty.
-func (t *Table) Tenant() string {
-	return names.FindTenant(func(name string) bool { return t.Column(name) != nil })
-}
-
-// deletedAt names the column of soft deletes, or is empty.
-func (t *Table) deletedAt() string {
-	if c := t.Column(names.DeletedAt); c != nil && coltype.FromSQL(c.Type).Kind == coltype.Timestamp {
-		return c.Name
+	all := make(Tables, len(found))
+	for _, table := range found {
+		all[table.Name] = table
 	}
-	return ""
-}
-
-// Primary returns the columns of the primary key.
-func (t *Table) Primary() []string {
-	if i := slices.IndexFunc(t.Indexes, func(x Index) bool { return x.Primary }); i >= 0 {
-		return t.Indexes[i].Columns
-	}
-	return nil
-}
-
-// Key returns the one column that the primary key has beside the tenant, or nil.
-func (t *Table) Key() *Column {
-	own := slices.DeleteFunc(slices.Clone(t.Primary()), func(name string) bool { return name == t.Tenant() })
-	if len(own) != 1 {
-		return nil
-	}
-	return t.Column(own[0])
-}
-
-// literalDefault matches a constant as pg_get_expr writes it.
-var literalDefault = regexp.MustCompile(`^(?:'((?:[^']|'')*)'::[a-z ]+|([\d.]+|true|false))$`)
-
-// ParseDefault classifies the column's default.
-func (c *Column) ParseDefault() modelbase.Default {
-	switch {
-	case c.Default == "" && !c.Identity:
-		return modelbase.Default{}
-	case c.Default == "gen_random_uuid()":
-		return modelbase.Default{Kind: modelbase.DefaultRandomUUID}
-	}
-	if match := literalDefault.FindStringSubmatch(c.Default); match != nil {
-		if value, problem := coltype.FromSQL(c.Type).Parse(strings.ReplaceAll(match[1], "''", "'") + match[2]); problem == nil {
-			return modelbase.Default{Kind: modelbase.DefaultLiteral, Value: value}
+	// A view with several of the usual names follows the table that it reads.
+	for _, view := range found {
+		for _, read := range view.Reads {
+			if source := all[read.Table]; read.Schema == schema && source != nil && source.IsTable() && view.Column(source.Tenant) != nil {
+				view.Tenant = source.Tenant
+			}
 		}
 	}
-	return modelbase.Default{Kind: modelbase.DefaultOpaque}
-}
-
-// AsTarget describes the table to a foreign key that points at its column key.
-func (t *Table) AsTarget(key, constraint string) *modelbase.Ref {
-	return &modelbase.Ref{Schema: t.Schema, Table: t.Name, Constraint: constraint, Key: key, Tenant: t.Tenant(), DeletedAt: t.deletedAt()}
-}
-
-// UniqueOn reports whether a foreign key may point at exactly these columns.
-func (t *Table) UniqueOn(columns []string) bool {
-	return slices.ContainsFunc(t.Indexes, func(x Index) bool {
-		return x.Unique && x.Whole && slices.Equal(slices.Sorted(slices.Values(x.Columns)), slices.Sorted(slices.Values(columns)))
-	})
+	return all, nil
 }

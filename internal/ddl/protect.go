@@ -2,8 +2,6 @@ package ddl
 
 import (
 	"context"
-	"database/sql"
-	"encoding/json"
 	"fmt"
 	"log/slog"
 	"slices"
@@ -19,11 +17,12 @@ import (
 // Protection says how requests may reach one table.
 type Protection struct {
 	Table string
-	// Tenant names the tenant column. Without one the table gets no policy.
+	// Tenant is the SQL for whose a row is: the tenant column, or a constant.
+	// Without it the table gets no policy.
 	Tenant string
-	// ReadOnly keeps the request role from writing.
-	ReadOnly bool
-	Reach    Reach
+	// ReadOnly keeps the request role from writing, and Closed from reading too.
+	ReadOnly, Closed bool
+	Reach            Reach
 }
 
 // Reach is whose queries a table's policy binds.
@@ -44,7 +43,7 @@ const (
 
 // WarnIfUnscoped logs that RequestRole will bind nobody on a table of tenants' rows.
 func WarnIfUnscoped(ctx context.Context, log *slog.Logger, requestRole string, table *Table) {
-	if requestRole == "" && table.Tenant() != "" {
+	if requestRole == "" && table.Tenant != "" {
 		log.WarnContext(ctx, "with no request role, your own SQL on this table sees every tenant's rows unless its policy is forced",
 			"table", table.Schema+"."+table.Name)
 	}
@@ -63,6 +62,8 @@ type access struct {
 	Table, Owner    string
 	Enabled, Forced bool
 	SchemaUsable    bool
+	// Public means that every role has some privilege on it.
+	Public bool
 	// Privileges are the request role's.
 	Privileges []string
 	// Strangers are request roles of the database that this one was copied from.
@@ -78,7 +79,7 @@ type access struct {
 // command or several roles, comes back with no condition and is made again.
 const accessSQL = `SELECT json_build_object('Table', c.relname, 'Owner', pg_get_userbyid(c.relowner),
 	'Enabled', c.relrowsecurity, 'Forced', c.relforcerowsecurity,
-	'SchemaUsable', has_schema_privilege(r.oid, n.oid, 'USAGE'),
+	'SchemaUsable', has_schema_privilege(r.oid, n.oid, 'USAGE'), 'Public', EXISTS (SELECT FROM aclexplode(c.relacl) WHERE grantee = 0),
 	'Privileges', (SELECT json_agg(DISTINCT g.privilege_type) FROM aclexplode(c.relacl) g WHERE g.grantee = r.oid),
 	'Strangers', (SELECT json_agg(DISTINCT s.rolname) FROM aclexplode(c.relacl) g JOIN pg_roles s ON s.oid = g.grantee
 		WHERE starts_with(s.rolname, '` + pg.RequestRolePrefix + `') AND s.oid IS DISTINCT FROM r.oid),
@@ -94,7 +95,7 @@ const accessSQL = `SELECT json_build_object('Table', c.relname, 'Owner', pg_get_
 				AND pg_get_expr(p.polqual, c.oid) = pg_get_expr(p.polwithcheck, c.oid) THEN pg_get_expr(p.polqual, c.oid) END))
 		FROM pg_policy p WHERE p.polrelid = c.oid AND starts_with(p.polname, '` + policyPrefix + `')))::text
 FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace LEFT JOIN pg_roles r ON r.rolname = $3
-WHERE n.nspname = $1 AND c.relname = ANY ($2::name[]) AND c.relkind IN ('r', 'p')`
+WHERE c.oid = ANY (ARRAY(SELECT to_regclass(format('%I.%I', $1::text, name)) FROM unnest($2::text[]) name))`
 
 // Protect makes or repairs the policies and grants of a schema's tables, and
 // skips those that do not exist. An empty requestRole means that there is none.
@@ -107,22 +108,10 @@ func Protect(ctx context.Context, tx *gorm.DB, requestRole, schema string, prote
 	for i, protection := range protections {
 		wanted[protection.Table], tables[i] = protection, protection.Table
 	}
-	var statements []string
-	err := pg.Query(ctx, tx, accessSQL, []any{schema, sqltext.Array(tables), requestRole}, func(rows *sql.Rows) error {
-		var doc []byte
-		var have access
-		if err := rows.Scan(&doc); err != nil {
-			return err
-		}
-		if err := json.Unmarshal(doc, &have); err != nil {
-			return err
-		}
-		table, want := sqltext.Ident(schema, have.Table), wanted[have.Table]
-		statements = slices.Concat(statements, have.policyRepairs(table, want, requestRole), have.grantRepairs(schema, table, want, requestRole))
-		return nil
-	})
-	if err == nil {
-		err = pg.ExecAll(ctx, tx, statements)
+	found, err := pg.Documents[access](ctx, tx, accessSQL, schema, sqltext.Array(tables), requestRole)
+	for i := 0; i < len(found) && err == nil; i++ {
+		found[i].SchemaUsable = found[i].SchemaUsable || i > 0 // the first table's repairs saw to it
+		err = pg.ExecAll(ctx, tx, found[i].repairs(schema, wanted[found[i].Table], requestRole))
 	}
 	if err != nil {
 		return fmt.Errorf("set up policies and grants in schema %s: %w", schema, err)
@@ -130,10 +119,18 @@ func Protect(ctx context.Context, tx *gorm.DB, requestRole, schema string, prote
 	return nil
 }
 
+func (have access) repairs(schema string, want Protection, requestRole string) []string {
+	table := sqltext.Ident(schema, have.Table)
+	return slices.Concat(have.policyRepairs(table, want, requestRole), have.grantRepairs(schema, table, want, requestRole))
+}
+
 func (have access) grantRepairs(schema, table string, want Protection, requestRole string) []string {
 	var statements []string
 	if len(have.Strangers) > 0 {
 		statements = append(statements, "REVOKE ALL ON "+table+" FROM "+sqltext.Idents(have.Strangers))
+	}
+	if want.Closed && have.Public {
+		statements = append(statements, "REVOKE ALL ON "+table+" FROM PUBLIC")
 	}
 	if requestRole == "" {
 		return statements
@@ -141,6 +138,12 @@ func (have access) grantRepairs(schema, table string, want Protection, requestRo
 	role := sqltext.Ident(requestRole)
 	if !have.SchemaUsable {
 		statements = append(statements, "GRANT USAGE ON SCHEMA "+sqltext.Ident(schema)+" TO "+role)
+	}
+	if want.Closed {
+		if len(have.Privileges) > 0 {
+			statements = append(statements, "REVOKE ALL ON "+table+" FROM "+role)
+		}
+		return statements
 	}
 	// Never TRUNCATE, which ignores policies.
 	privileges := []string{"DELETE", "INSERT", "SELECT", "UPDATE"}

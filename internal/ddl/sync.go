@@ -7,168 +7,181 @@ import (
 
 	"gorm.io/gorm"
 
-	"github.com/metacore/metacore/internal/names"
-	"github.com/metacore/metacore/internal/pg"
-	"github.com/metacore/metacore/internal/sqltext"
+	"github.com/metacore/metacore/internal/sqlscript"
 	"github.com/metacore/metacore/modelbase"
 )
 
-// deprecated is the comment on a column that has left its model.
-const deprecated = "Deprecated: no longer in the model"
+// Design is what a schema's declared tables should become.
+//
+// A migration may have made a table, or made it stricter or wider than its model.
+// So only what the models add is added, and only what they gave up since Previous
+// is loosened. No column is ever dropped.
+type Design struct {
+	Models, Previous []*modelbase.Model
+	// Pending are the migrations that will run between the Early changes and the
+	// rest. What they define is not judged until they have.
+	Pending sqlscript.Outline
+	// Live allows Deferred changes.
+	Live bool
 
-// change is a statement, with what to tell the author if the rows forbid it.
-type change struct {
-	sql     string
-	column  string
-	refusal string
-	// adds marks a new column, index or foreign key.
-	adds bool
+	onlyAdd bool
 }
 
-// Sync brings an existing table up to its model. It never drops a column or
-// changes a type, and returns modelbase.ErrBadRequest for a change that the
-// table or its rows forbid. The transaction must see all tenants' rows.
+// differ builds a Plan.
+type differ struct {
+	Design
+	Plan
+	tables Tables
+	// adapted holds the models as their tables have them, by table.
+	adapted map[string]*modelbase.Model
+}
+
+// subject is a table with its model, and the model that it had, if any.
+type subject struct {
+	*differ
+	model, was *modelbase.Model
+	table      *Table
+}
+
+// Diff plans the changes, given what the schema has. It changes nothing.
+func (design Design) Diff(ctx context.Context, tx *gorm.DB, tables Tables) (*Plan, error) {
+	d := &differ{Design: design, tables: tables, adapted: map[string]*modelbase.Model{}}
+	d.retire()
+	var subjects []subject
+	for _, model := range d.Models {
+		s := subject{differ: d, model: model, was: byTable(d.Previous, model.Table), table: tables[model.Table]}
+		switch {
+		case d.Pending.Creates(model.Table):
+			continue
+		case s.table == nil:
+			change := creation(model)
+			change.Early = d.Pending.Mentions(model.Table)
+			d.Changes, d.Created = append(d.Changes, change), append(d.Created, model)
+		case !d.onlyAdd && !s.checkShape():
+			continue
+		default:
+			if err := s.alter(ctx, tx); err != nil {
+				return nil, err
+			}
+		}
+		subjects, d.adapted[model.Table] = append(subjects, s), s.model
+	}
+	// Tables may refer to each other in any order.
+	for _, s := range subjects {
+		if err := s.foreignKeys(ctx, tx); err != nil {
+			return nil, err
+		}
+	}
+	return &d.Plan, nil
+}
+
+func byTable(models []*modelbase.Model, table string) *modelbase.Model {
+	if i := slices.IndexFunc(models, func(m *modelbase.Model) bool { return m.Table == table }); i >= 0 {
+		return models[i]
+	}
+	return nil
+}
+
+// retire drops the foreign keys of models that have left, whose rows would
+// otherwise block deletes with nobody able to remove them.
+func (d *differ) retire() {
+	for _, was := range d.Previous {
+		s := subject{differ: d, model: was, table: d.tables[was.Table]}
+		if s.table == nil || byTable(d.Models, was.Table) != nil {
+			continue
+		}
+		for _, model := range d.Models {
+			if model.Name == was.Name && d.tables[model.Table] == nil && !d.Pending.Creates(model.Table) {
+				d.Refusal = append(d.Refusal, finding(model, "", "the table_name cannot change, since the rows are in %q; rename the table in a migration", was.Table))
+			}
+		}
+		for _, key := range s.table.ForeignKeys {
+			if s.keyedColumn(key) != "" {
+				s.dropKey(key)
+			}
+		}
+	}
+}
+
+func (s *subject) refuse(column, format string, args ...any) {
+	s.Refusal = append(s.Refusal, finding(s.model, column, format, args...))
+}
+
+// change adds an ALTER TABLE, and returns it for the caller to fill in.
+func (s *subject) change(column, action string) *Change {
+	return s.add(column, "ALTER TABLE "+tableSQL(s.model)+" "+action)
+}
+
+func (s *subject) add(column string, statements ...string) *Change {
+	s.Changes = append(s.Changes, Change{Statements: statements, model: s.model, column: column})
+	return &s.Changes[len(s.Changes)-1]
+}
+
+// checkShape adapts the model to its table, and reports whether to go on and alter that.
+func (s *subject) checkShape() bool {
+	declared, key := s.model, s.table.Key()
+	s.model = Adapt(declared, s.table)
+	switch {
+	case !s.table.IsTable():
+	case s.was != nil && (s.was.Tenant == nil) != (declared.Tenant == nil):
+		s.refuse("", "whether a table is org_scoped cannot change")
+	case key == nil && s.table.Primary() != nil:
+		s.refuse("", "its primary key is %v, and a declared table needs one column beside the tenant", s.table.Primary())
+	case s.was != nil && s.was.DeletedAt != nil && declared.DeletedAt == nil && s.table.deletedAt() != "" && !s.defined(s.was.DeletedAt.Name):
+		s.refuse(s.was.DeletedAt.Name, "soft_delete cannot be switched off, since deleted rows would come back")
+	case key == nil, s.was == nil, s.defined(declared.Key.Name):
+		return true
+	case s.was.Key.Name != declared.Key.Name && key.Name != declared.Key.Name:
+		s.refuse(declared.Key.Name, "the key is %q, and cannot change", key.Name)
+	case s.was.Key.Type.Kind != declared.Key.Type.Kind && s.model.Key.Type.Kind != declared.Key.Type.Kind:
+		s.refuse(key.Name, "its type is %s, and cannot change to %s", key.Type, declared.Key.Type)
+	default:
+		return true
+	}
+	return false
+}
+
+func (s *subject) defined(column string) bool { return s.Pending.Defines(s.model.Table, column) }
+
+func (s *subject) alter(ctx context.Context, tx *gorm.DB) error {
+	for _, column := range s.model.Columns {
+		switch have := s.table.Column(column.Name); {
+		case s.defined(column.Name):
+		case have == nil:
+			s.addColumn(column)
+		case !s.onlyAdd:
+			if err := s.alterColumn(ctx, tx, column, have); err != nil {
+				return err
+			}
+		}
+	}
+	if !s.onlyAdd {
+		s.deprecate()
+	}
+	return s.indexes(ctx, tx)
+}
+
+// Sync brings an existing table up to its model, taking whatever the table has
+// for the previous model. The transaction must see all tenants' rows.
 func Sync(ctx context.Context, tx *gorm.DB, model *modelbase.Model) error {
-	table, err := Inspect(ctx, tx, model.Schema, model.Table)
-	if err != nil {
-		return fmt.Errorf("%s.%s: %w", model.Schema, model.Table, err)
-	}
-	if err := checkShape(model, table); err != nil {
-		return err
-	}
-	changes, err := differences(ctx, tx, model, table)
-	if err != nil {
-		return err
-	}
-	return apply(ctx, tx, model, changes)
+	return syncOne(ctx, tx, model, false)
 }
 
 // Extend is the part of Sync that adds. It suits a model that has no version,
 // which an older process must not be able to take back.
-func Extend(ctx context.Context, tx *gorm.DB, model *modelbase.Model, table *Table) error {
-	changes, err := differences(ctx, tx, model, table)
+func Extend(ctx context.Context, tx *gorm.DB, model *modelbase.Model) error {
+	return syncOne(ctx, tx, model, true)
+}
+
+func syncOne(ctx context.Context, tx *gorm.DB, model *modelbase.Model, onlyAdd bool) error {
+	table, err := Inspect(ctx, tx, model.Schema, model.Table)
+	if err != nil {
+		return fmt.Errorf("%s.%s: %w", model.Schema, model.Table, err)
+	}
+	design := Design{Models: []*modelbase.Model{model}, Previous: []*modelbase.Model{table.Model()}, onlyAdd: onlyAdd}
+	plan, err := design.Diff(ctx, tx, Tables{model.Table: table})
 	if err != nil {
 		return err
 	}
-	return apply(ctx, tx, model, slices.DeleteFunc(changes, func(c change) bool { return !c.adds }))
-}
-
-func differences(ctx context.Context, tx *gorm.DB, model *modelbase.Model, table *Table) ([]change, error) {
-	keys, err := foreignKeyChanges(ctx, tx, model, table)
-	return slices.Concat(columnChanges(model, table), indexChanges(model, table), keys), err
-}
-
-func refuse(model *modelbase.Model, column, format string, args ...any) *modelbase.Error {
-	return modelbase.Errorf(modelbase.CodeBadRequest, "column %q of %s.%s: %s", column, model.Schema, model.Table, fmt.Sprintf(format, args...))
-}
-
-func apply(ctx context.Context, tx *gorm.DB, model *modelbase.Model, changes []change) error {
-	for _, c := range changes {
-		err := pg.Exec(ctx, tx, c.sql)
-		if sent := pg.ServerError(err); sent != nil && c.refusal != "" &&
-			slices.Contains([]string{pg.NotNullViolation, pg.UniqueViolation, pg.ForeignKeyViolation, pg.ProgramLimit}, sent.Code) {
-			refusal := refuse(model, c.column, "%s", c.refusal)
-			refusal.Cause = err
-			return refusal
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// checkShape refuses the differences that adding to the table cannot mend.
-func checkShape(model *modelbase.Model, table *Table) error {
-	if key := withTenant(model.Tenant, model.Key.Name); !slices.Equal(key, table.Primary()) {
-		return modelbase.Errorf(modelbase.CodeBadRequest,
-			"%s.%s has the key %v and its model needs %v; whether a table is org_scoped cannot change", model.Schema, model.Table, table.Primary(), key)
-	}
-	for _, column := range model.Columns {
-		have := table.Column(column.Name)
-		if have != nil && (have.Type != column.Type.SQL || have.Identity != column.Type.Serial) {
-			return refuse(model, column.Name, "its type is %s, and cannot change to %s", describe(have.Type, have.Identity), describe(column.Type.SQL, column.Type.Serial))
-		}
-	}
-	if name := table.deletedAt(); name != "" && model.Column(name) == nil {
-		return refuse(model, name, "soft_delete cannot be switched off, since deleted rows would come back")
-	}
-	return nil
-}
-
-func describe(sqlType string, serial bool) string {
-	if serial {
-		return "serial " + sqlType
-	}
-	return sqlType
-}
-
-func columnChanges(model *modelbase.Model, table *Table) []change {
-	var changes []change
-	add := func(column, action, refusal string) {
-		changes = append(changes, change{sql: "ALTER TABLE " + tableSQL(model) + " " + action, column: column, refusal: refusal})
-	}
-	comment := func(column, text string) {
-		changes = append(changes, change{sql: "COMMENT ON COLUMN " + sqltext.Ident(model.Schema, model.Table, column) + " IS " + sqltext.Literal(text)})
-	}
-	for _, column := range model.Columns {
-		have, alter := table.Column(column.Name), "ALTER COLUMN "+sqltext.Ident(column.Name)
-		if have == nil {
-			changes = append(changes, change{
-				sql:    "ALTER TABLE " + tableSQL(model) + " ADD COLUMN " + columnSQL(model, column),
-				column: column.Name, refusal: "it is required and has no default, but the table has rows", adds: true,
-			})
-			continue
-		}
-		if have.Comment == deprecated {
-			comment(column.Name, "")
-		}
-		switch wanted := defaultSQL(model, column); {
-		case have.Default == wanted, have.ParseDefault() == column.Default && column.Default.Kind == modelbase.DefaultLiteral:
-		case wanted == "":
-			add(column.Name, alter+" DROP DEFAULT", "")
-		default:
-			add(column.Name, alter+" SET DEFAULT "+wanted, "")
-		}
-		switch {
-		case column.NotNull && !have.NotNull:
-			add(column.Name, alter+" SET NOT NULL", "it is now required, but some rows have no value")
-		case !column.NotNull && have.NotNull:
-			add(column.Name, alter+" DROP NOT NULL", "")
-		}
-	}
-	for _, have := range table.Columns {
-		if model.Column(have.Name) != nil || have.Comment == deprecated {
-			continue
-		}
-		if have.NotNull && !have.Identity {
-			add(have.Name, "ALTER COLUMN "+sqltext.Ident(have.Name)+" DROP NOT NULL", "")
-		}
-		comment(have.Name, deprecated)
-	}
-	return changes
-}
-
-func indexChanges(model *modelbase.Model, table *Table) []change {
-	var changes []change
-	wanted, replaced := indexesOf(model), map[string]bool{}
-	for _, have := range table.Indexes {
-		// A uniqueness that the model gave up, or that must now skip deleted rows.
-		ours := have.Unique && len(have.Columns) > 0 && have.Name == names.Index(model.Table, model.WithoutTenant(have.Columns), true)
-		kept := slices.ContainsFunc(wanted, func(x modelbase.Index) bool { return x.Name == have.Name })
-		if ours && (!kept || have.Whole && model.DeletedAt != nil) {
-			changes = append(changes, change{sql: "DROP INDEX " + sqltext.Ident(model.Schema, have.Name)})
-			replaced[have.Name] = true
-		} else {
-			wanted = slices.DeleteFunc(slices.Clone(wanted), func(x modelbase.Index) bool { return x.Name == have.Name })
-		}
-	}
-	for _, index := range wanted {
-		refusal := "some rows hold values too long to index"
-		if index.Unique {
-			refusal = "it is now unique, but some rows hold the same value, or one too long to index"
-		}
-		changes = append(changes, change{sql: indexSQL(model, index), column: index.Columns[0], refusal: refusal, adds: !replaced[index.Name]})
-	}
-	return changes
+	return plan.Apply(ctx, tx, func(Change) bool { return true })
 }

@@ -2,7 +2,6 @@ package ddl
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -19,9 +18,12 @@ import (
 // Managed is the comment on a table that the kernel made, and so may alter.
 const Managed = "Managed by Metacore"
 
+// SchemaLock names the advisory lock that every change to a schema takes.
+func SchemaLock(schema string) string { return "schema:" + schema }
+
 // LockSchema keeps other processes' DDL out of a schema until tx ends.
 func LockSchema(ctx context.Context, tx *gorm.DB, schema string) error {
-	return pg.Lock(ctx, tx, "schema:"+schema)
+	return pg.Lock(ctx, tx, SchemaLock(schema))
 }
 
 // EnsureSchema creates a schema if it is missing.
@@ -39,17 +41,18 @@ func EnsureSchema(ctx context.Context, tx *gorm.DB, schema string) error {
 // CreateTable creates a model's table with its indexes if it is missing. Foreign
 // keys are left to Sync, since their targets may not exist yet.
 func CreateTable(ctx context.Context, tx *gorm.DB, model *modelbase.Model) error {
-	if _, err := Inspect(ctx, tx, model.Schema, model.Table); !errors.Is(err, ErrNoTable) {
+	if table, err := inspectAny(ctx, tx, model.Schema, model.Table); table != nil || err != nil {
 		return err
 	}
+	return creation(model).Apply(ctx, tx)
+}
+
+func creation(model *modelbase.Model) Change {
 	parts := make([]string, len(model.Columns))
 	for i, column := range model.Columns {
 		parts[i] = columnSQL(model, column)
 	}
-	// Constraint checks ignore policies, so every key starts with the tenant.
-	parts = append(parts, fmt.Sprintf("CONSTRAINT %s PRIMARY KEY (%s)",
-		sqltext.Ident(names.PrimaryKey(model.Table)), sqltext.Idents(withTenant(model.Tenant, model.Key.Name))))
-
+	parts = append(parts, primaryKeySQL(model))
 	statements := []string{
 		fmt.Sprintf("CREATE TABLE %s (\n  %s\n)", tableSQL(model), strings.Join(parts, ",\n  ")),
 		fmt.Sprintf("COMMENT ON TABLE %s IS %s", tableSQL(model), sqltext.Literal(Managed)),
@@ -57,11 +60,24 @@ func CreateTable(ctx context.Context, tx *gorm.DB, model *modelbase.Model) error
 	for _, index := range indexesOf(model) {
 		statements = append(statements, indexSQL(model, index))
 	}
-	err := pg.ExecAll(ctx, tx, statements)
-	if sent := pg.ServerError(err); sent != nil && sent.Code == pg.DuplicateTable {
-		return modelbase.Errorf(modelbase.CodeBadRequest, "table %s.%s: an index, a sequence or a view already has that name", model.Schema, model.Table)
+	return Change{Statements: statements, model: model}
+}
+
+// Constraint checks ignore policies, so every key starts with the tenant.
+func primaryKeySQL(model *modelbase.Model) string {
+	return fmt.Sprintf("CONSTRAINT %s PRIMARY KEY (%s)",
+		sqltext.Ident(names.PrimaryKey(model.Table)), sqltext.Idents(withTenant(model.Tenant, model.Key.Name)))
+}
+
+// asCreated describes the table that creation would make, as far as a foreign key cares.
+func asCreated(model *modelbase.Model) *Table {
+	table := &Table{Schema: model.Schema, Name: model.Table}
+	table.Indexes = []Index{{Columns: withTenant(model.Tenant, model.Key.Name), Unique: true, Primary: true, Whole: true}}
+	table.Columns = []Column{{Name: model.Key.Name, Type: model.Key.Type.SQL}}
+	if model.Tenant != nil {
+		table.Tenant = model.Tenant.Name
 	}
-	return err
+	return table
 }
 
 func tableSQL(model *modelbase.Model) string { return sqltext.Ident(model.Schema, model.Table) }
@@ -126,7 +142,9 @@ func indexSQL(model *modelbase.Model, index modelbase.Index) string {
 	kind, columns := "UNIQUE INDEX", withTenant(model.Tenant, index.Columns...)
 	if !index.Unique {
 		// The key breaks ties in every sort.
-		kind, columns = "INDEX", append(slices.Clip(columns), model.Key.Name)
+		if kind = "INDEX"; !slices.Contains(columns, model.Key.Name) {
+			columns = append(slices.Clip(columns), model.Key.Name)
+		}
 	}
 	statement := fmt.Sprintf("CREATE %s %s ON %s (%s)", kind, sqltext.Ident(index.Name), tableSQL(model), sqltext.Idents(columns))
 	// A foreign key's check looks at deleted rows too.

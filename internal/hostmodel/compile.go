@@ -32,7 +32,7 @@ func (s *Struct) Compile(ctx context.Context, tx *gorm.DB, requestRole string, l
 	if err != nil {
 		return nil, err
 	}
-	switch tenant := table.Tenant(); {
+	switch tenant := table.Tenant; {
 	case model.Tenant == nil && tenant != "":
 		return nil, fmt.Errorf("the table has the tenant column %s, so it is not reference data", tenant)
 	case model.Tenant != nil && model.Tenant.Type.Kind != coltype.UUID:

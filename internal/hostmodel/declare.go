@@ -48,13 +48,10 @@ func (s *Struct) ensureTable(ctx context.Context, tx *gorm.DB) (*ddl.Table, erro
 	if err := ddl.CreateTable(ctx, tx, model); err != nil {
 		return nil, err
 	}
-	if table, err = ddl.Inspect(ctx, tx, home, s.Table); err != nil {
-		return nil, err
-	}
 	if err := s.declareReferences(ctx, tx, model); err != nil {
 		return nil, err
 	}
-	if err := ddl.Extend(ctx, tx, model, table); err != nil {
+	if err := ddl.Extend(ctx, tx, model); err != nil {
 		return nil, err
 	}
 	return ddl.Inspect(ctx, tx, home, s.Table)

@@ -76,7 +76,7 @@ func schemaOf(db *gorm.DB, sample modelbase.ModelDefiner) (*schema.Schema, error
 
 // OverAddon reports whether the struct names an addon's table. That table stays
 // the manifest's, and the struct only joins its model, through Attach.
-func (s *Struct) OverAddon() bool { return strings.HasPrefix(s.Schema, names.AddonSchemaPrefix) }
+func (s *Struct) OverAddon() bool { return names.IsAddonSchema(s.Schema) }
 
 // Fits reports whether the model has a column for each of the struct's fields,
 // apart from the deleted_at that comes with BaseModel.
@@ -144,5 +144,9 @@ func (s *Struct) assemble(model *modelbase.Model, column func(*schema.Field) (*m
 }
 
 func (s *Struct) newModel(schema string) *modelbase.Model {
-	return &modelbase.Model{Addon: modelbase.HostAddon, Name: s.name, Label: modelbase.Humanize(s.name), Schema: schema, Table: s.Table}
+	model := &modelbase.Model{Addon: modelbase.HostAddon, Name: s.name, Label: modelbase.Humanize(s.name), Schema: schema, Table: s.Table}
+	if s.options.ReferenceData {
+		model.Writers = modelbase.WrittenByOperator
+	}
+	return model
 }

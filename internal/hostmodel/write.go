@@ -12,6 +12,7 @@ import (
 	"gorm.io/gorm/clause"
 
 	"github.com/metacore/metacore/internal/coltype"
+	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/modelbase"
 )
@@ -22,7 +23,10 @@ import (
 
 // session has a Config of its own, under which errors still name their
 // constraint. The write already has a transaction.
-func session(tx *gorm.DB) *gorm.DB {
+func session(tx *gorm.DB, model *modelbase.Model) *gorm.DB {
+	if model.Addon != modelbase.HostAddon {
+		tx = pg.Unprepared(tx) // GORM reads every column, and an upgrade may add one
+	}
 	s := tx.Session(&gorm.Session{NewDB: true, SkipDefaultTransaction: true})
 	s.TranslateError = false
 	return s
@@ -87,7 +91,7 @@ func Create(ctx context.Context, tx *gorm.DB, source *plan.Source, w *plan.Write
 		return "", err
 	}
 
-	s := session(tx)
+	s := session(tx, source.Model)
 	// GORM replaces a zero with the tag's default, which must not pass for a
 	// callback's doing. The last thing that it does before that is read the clock.
 	clock := s.NowFunc
@@ -162,7 +166,7 @@ func Update(ctx context.Context, tx *gorm.DB, source *plan.Source, key string, v
 	if err := in.fill(ctx, values); err != nil {
 		return err
 	}
-	s := session(tx)
+	s := session(tx, source.Model)
 	in.amend(s, "SET", func(statement *gorm.Statement, built clause.Expression) clause.Expression {
 		in.after = in.snapshot(ctx)
 		all, _ := built.(clause.Set)
@@ -201,7 +205,7 @@ func Delete(tx *gorm.DB, source *plan.Source, key string) error {
 		return err
 	}
 	planned := source.Delete(key)
-	call := session(tx).Clauses(identify(source, key))
+	call := session(tx, source.Model).Clauses(identify(source, key))
 	call.Statement.SQL.WriteString(planned.SQL)
 	call.Statement.Vars = planned.Args
 	return call.Delete(in.pointer).Error
@@ -212,7 +216,7 @@ func load(tx *gorm.DB, source *plan.Source, key string) (*instance, error) {
 	if err != nil {
 		return nil, err
 	}
-	return in, onRow(session(tx), source, key).Take(in.pointer).Error
+	return in, onRow(session(tx, source.Model), source, key).Take(in.pointer).Error
 }
 
 // onRow finds a row that is known not to be deleted.

@@ -23,6 +23,7 @@ var statuses = map[modelbase.Code]int{
 	modelbase.CodeConflict:        http.StatusConflict,
 	modelbase.CodeTooLarge:        http.StatusRequestEntityTooLarge,
 	modelbase.CodeValidation:      http.StatusUnprocessableEntity,
+	modelbase.CodeMigration:       http.StatusUnprocessableEntity,
 	modelbase.CodeTimeout:         http.StatusTooManyRequests,
 	modelbase.CodeUnavailable:     http.StatusServiceUnavailable,
 }
@@ -97,7 +98,7 @@ func describe(err error) (int, *modelbase.Error) {
 	if plain, ok := errors.AsType[*fiber.Error](err); ok {
 		code := modelbase.Code(strings.ReplaceAll(strings.ToLower(http.StatusText(plain.Code)), " ", "_"))
 		for known, status := range statuses {
-			if status == plain.Code && known != modelbase.CodeTimeout {
+			if status == plain.Code && known != modelbase.CodeTimeout && known != modelbase.CodeMigration {
 				code = known
 			}
 		}

@@ -30,9 +30,12 @@ type Report struct {
 // Keys match exactly. A struct's unknown keys go to its Extra field, a
 // map[string]json.RawMessage. A string field tagged jsonx:"scalar" also takes a
 // number or a boolean.
-func Decode[T any](doc []byte, target *T) Report {
+func Decode[T any](doc []byte, target *T) Report { return DecodeAt("", doc, target) }
+
+// DecodeAt is Decode for the value at a path of a larger document.
+func DecodeAt[T any](path string, doc []byte, target *T) Report {
 	var report Report
-	report.value("", bytes.TrimSpace(doc), reflect.ValueOf(target).Elem())
+	report.value(path, bytes.TrimSpace(doc), reflect.ValueOf(target).Elem())
 	return report
 }
 

@@ -38,8 +38,16 @@ func SplitTable(qualified string) (schema, table string) {
 	return "", qualified
 }
 
-// AddonSchemaPrefix starts the name of an addon's schema.
-const AddonSchemaPrefix = "addon_"
+// The prefixes of an addon's schema, which depend on its manifest's dialect.
+const (
+	AddonSchemaPrefix  = "addon_"
+	ModuleSchemaPrefix = "module_"
+)
+
+// IsAddonSchema reports whether a schema is named as an addon's.
+func IsAddonSchema(schema string) bool {
+	return strings.HasPrefix(schema, AddonSchemaPrefix) || strings.HasPrefix(schema, ModuleSchemaPrefix)
+}
 
 // systemPrefixes are the first segments of the kernel's own permissions.
 var systemPrefixes = []string{

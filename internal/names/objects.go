@@ -22,6 +22,29 @@ func Index(table string, columns []string, unique bool) string {
 	return object(table, columns, "idx")
 }
 
+// TenantGuard names the trigger that adds the tenant to a foreign key. Another
+// definition gives another name.
+func TenantGuard(constraint, definition string) string {
+	digest := sha256.Sum256([]byte(definition))
+	return object(TenantGuardPrefix, []string{constraint, hex.EncodeToString(digest[:2])}, "trg")
+}
+
+// TenantGuardPrefix starts every name that TenantGuard gives.
+const TenantGuardPrefix = "metacore_tenant"
+
+// TenantSchemas returns the names that a tenant's own schema may take, the best
+// first. Time-ordered ids share their first digits, so longer ones follow, and
+// then one from a digest, for where the whole id does not fit.
+func TenantSchemas(base string, org [16]byte) []string {
+	var candidates []string
+	digits, room := hex.EncodeToString(org[:]), maxName-len(base)-1
+	for n := 8; n <= min(len(digits), room); n += 4 {
+		candidates = append(candidates, base+"_"+digits[:n])
+	}
+	digest := sha256.Sum256(org[:])
+	return append(candidates, base+"_"+hex.EncodeToString(digest[:])[:min(room, 16)])
+}
+
 // object adds a digest, which keeps (a_b, c) apart from (a, b_c), and long names
 // apart once they are cut.
 func object(table string, columns []string, suffix string) string {

@@ -14,6 +14,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/stdlib"
 	"gorm.io/gorm"
+
+	"github.com/metacore/metacore/modelbase"
 )
 
 // The settings that row-level security policies read.
@@ -33,12 +35,18 @@ type DB struct {
 	loginRole string
 	timeout   time.Duration
 	// timeoutSetting is timeout as statement_timeout takes it.
-	timeoutSetting string
+	timeoutSetting      string
+	lockWait, lockRetry time.Duration
 }
 
-// Open wraps a pool. The timeout bounds each statement of a tenant's Scope, and
-// the wait for a connection.
-func Open(ctx context.Context, db *gorm.DB, timeout time.Duration) (*DB, error) {
+// milliseconds spells a time limit as a setting, in which 0 would mean none.
+func milliseconds(limit time.Duration) string {
+	return strconv.FormatInt(max(limit.Milliseconds(), 1), 10)
+}
+
+// Open wraps a pool. The limit Statement bounds each statement of a tenant's
+// Scope, and the wait for a connection.
+func Open(ctx context.Context, db *gorm.DB, limits modelbase.Limits) (*DB, error) {
 	switch {
 	case db == nil || db.Config == nil || db.Statement == nil:
 		return nil, errors.New("the database is nil or was not opened")
@@ -49,7 +57,11 @@ func Open(ctx context.Context, db *gorm.DB, timeout time.Duration) (*DB, error) 
 	if err != nil {
 		return nil, fmt.Errorf("reach GORM's pool: %w", err)
 	}
-	d := &DB{gorm: db, pool: pool, timeout: timeout, timeoutSetting: strconv.FormatInt(max(timeout.Milliseconds(), 1), 10)}
+	limits = limits.WithDefaults()
+	d := &DB{
+		gorm: db, pool: pool, timeout: limits.Statement, timeoutSetting: milliseconds(limits.Statement),
+		lockWait: limits.LockWait, lockRetry: limits.LockRetry,
+	}
 	if err := d.withConn(ctx, func(*pgx.Conn) error { return nil }); err != nil {
 		return nil, err
 	}
@@ -94,6 +106,8 @@ type Scope struct {
 	org        uuid.UUID
 	owner      bool
 	allTenants bool
+	untimed    bool
+	snapshot   bool
 }
 
 // Tenant is the scope of a request: one tenant, under the request role.
@@ -106,7 +120,18 @@ func Owner(org uuid.UUID) Scope { return Scope{org: org, owner: true} }
 
 // AllTenants is every tenant's rows under the role that logged in, with no time
 // limit, for DDL.
-func AllTenants() Scope { return Scope{owner: true, allTenants: true} }
+func AllTenants() Scope { return Maintenance(uuid.Nil) }
+
+// Maintenance is Owner with no time limit, or for uuid.Nil AllTenants.
+func Maintenance(org uuid.UUID) Scope {
+	return Scope{org: org, owner: true, allTenants: org == uuid.Nil, untimed: true}
+}
+
+// Snapshot makes a transaction of the scope read one moment, and write nothing.
+func (s Scope) Snapshot() Scope {
+	s.snapshot = true
+	return s
+}
 
 const (
 	enterSQL = `SELECT set_config('` + TenantSetting + `', $1, true), set_config('` + AllTenantsSetting + `', $2, true),
@@ -122,8 +147,12 @@ func (db *DB) settings(scope Scope) []any {
 	if scope.owner || role == "" {
 		role = db.loginRole
 	}
-	if scope.allTenants {
+	switch {
+	case scope.allTenants:
 		return []any{"", "on", role, "0"}
+	case scope.untimed:
+		return []any{scope.org.String(), "", role, "0"}
+	default:
+		return []any{scope.org.String(), "", role, db.timeoutSetting}
 	}
-	return []any{scope.org.String(), "", role, db.timeoutSetting}
 }

@@ -16,6 +16,9 @@ import (
 // The SQLSTATE codes and classes that the kernel acts on.
 const (
 	ClassDataException  = "22"
+	ClassIntegrity      = "23"
+	RaisedException     = "P0001"
+	NoPrivilege         = "42501"
 	NotNullViolation    = "23502"
 	ForeignKeyViolation = "23503"
 	RestrictViolation   = "23001"
@@ -29,6 +32,7 @@ const (
 	noSuchStatement      = "26000"
 	serializationFailure = "40001"
 	deadlockDetected     = "40P01"
+	lockNotAvailable     = "55P03"
 	queryCanceled        = "57014"
 )
 
@@ -65,6 +69,15 @@ func Classify(err error) error {
 	default:
 		return err
 	}
+}
+
+// Rejection returns what PostgreSQL sent if it faults the statement itself, and
+// not the moment: the same statement would meet it again.
+func Rejection(err error) *pgconn.PgError {
+	if _, coded := errors.AsType[*modelbase.Error](Classify(err)); coded || lostLock(err) {
+		return nil
+	}
+	return ServerError(err)
 }
 
 // isStale reports that a prepared statement's table has changed, or that the

@@ -47,10 +47,12 @@ func (db *DB) Run(ctx context.Context, scope Scope, statements ...Statement) err
 	}))
 }
 
-// RunIn executes statements in a transaction whose scope is already set.
+// RunIn executes statements in a transaction whose scope is already set. They are
+// not prepared: one made stale by an upgrade would fail the whole transaction.
 func RunIn(ctx context.Context, tx *gorm.DB, statements ...Statement) error {
 	for _, statement := range statements {
-		err := Query(ctx, tx, statement.SQL, statement.Args, func(rows *sql.Rows) error {
+		args := append([]any{pgx.QueryExecModeExec}, statement.Args...)
+		err := Query(ctx, tx, statement.SQL, args, func(rows *sql.Rows) error {
 			if statement.Read == nil {
 				return nil
 			}
@@ -61,4 +63,22 @@ func RunIn(ctx context.Context, tx *gorm.DB, statements ...Statement) error {
 		}
 	}
 	return nil
+}
+
+// Unprepared returns a handle on the transaction whose queries an upgrade cannot
+// make stale, at the cost of a second round trip for each.
+func Unprepared(tx *gorm.DB) *gorm.DB {
+	raw, ok := connection(tx).(gorm.Tx)
+	if !ok {
+		return tx
+	}
+	handle := tx.Session(&gorm.Session{NewDB: true, Context: tx.Statement.Context})
+	handle.Statement.ConnPool = &unprepared{raw}
+	return handle
+}
+
+type unprepared struct{ gorm.Tx }
+
+func (u *unprepared) QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
+	return u.Tx.QueryContext(ctx, query, append([]any{pgx.QueryExecModeDescribeExec}, args...)...)
 }

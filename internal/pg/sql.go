@@ -3,6 +3,7 @@ package pg
 import (
 	"context"
 	"database/sql"
+	"encoding/json"
 	"errors"
 
 	"gorm.io/gorm"
@@ -57,8 +58,23 @@ func Query(ctx context.Context, db *gorm.DB, statement string, args []any, each 
 	return Classify(rows.Err())
 }
 
-// Lock waits for the named lock and holds it until the transaction ends, so a
-// pooler cannot strand it.
-func Lock(ctx context.Context, tx *gorm.DB, name string) error {
-	return Exec(ctx, tx, `SELECT pg_advisory_xact_lock(hashtextextended($1, 0))`, "metacore:"+name)
+// Column returns the one column of a statement's rows.
+func Column[T any](ctx context.Context, db *gorm.DB, statement string, args ...any) (values []T, err error) {
+	err = Query(ctx, db, statement, args, func(rows *sql.Rows) error {
+		var value T
+		err := rows.Scan(&value)
+		values = append(values, value)
+		return err
+	})
+	return values, err
+}
+
+// Documents is Column for JSON, which it decodes.
+func Documents[T any](ctx context.Context, db *gorm.DB, statement string, args ...any) ([]T, error) {
+	docs, err := Column[[]byte](ctx, db, statement, args...)
+	values := make([]T, len(docs))
+	for i := 0; i < len(docs) && err == nil; i++ {
+		err = json.Unmarshal(docs[i], &values[i])
+	}
+	return values, err
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"strings"
 	"sync/atomic"
 
 	"gorm.io/gorm"
@@ -98,6 +99,24 @@ func (db *DB) Transaction(ctx context.Context, scope Scope, work Work) error {
 	return nil
 }
 
+// On returns a GORM handle on a transaction or a connection that the caller manages.
+func (db *DB) On(ctx context.Context, conn gorm.ConnPool) *gorm.DB {
+	handle := db.gorm.Session(&gorm.Session{NewDB: true, Context: ctx})
+	handle.Statement.ConnPool = conn
+	return handle
+}
+
+// Enter puts the rest of a transaction under the scope.
+func (db *DB) Enter(ctx context.Context, tx *gorm.DB, scope Scope) error {
+	return Exec(ctx, tx, enterSQL, db.settings(scope)...)
+}
+
+// EnterSession is Enter for as long as the connection lasts, which must be the
+// caller's own, with no pooler in between.
+func (db *DB) EnterSession(ctx context.Context, conn *gorm.DB, scope Scope) error {
+	return Exec(ctx, conn, strings.ReplaceAll(enterSQL, ", true)", ", false)"), db.settings(scope)...)
+}
+
 func (db *DB) begin(ctx context.Context, current *carried, scope Scope, work Work) error {
 	defer current.ended.Store(true)
 	waiting, cancel := context.WithTimeout(ctx, db.timeout)
@@ -109,7 +128,9 @@ func (db *DB) begin(ctx context.Context, current *carried, scope Scope, work Wor
 	defer func() { _ = conn.Close() }() // only hands it back
 
 	var options sql.TxOptions
-	if scope.owner {
+	if scope.snapshot {
+		options = sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true}
+	} else if scope.owner {
 		// The kernel's bookkeeping takes a lock and must then see what others committed.
 		options.Isolation = sql.LevelReadCommitted
 	}
@@ -119,16 +140,15 @@ func (db *DB) begin(ctx context.Context, current *carried, scope Scope, work Wor
 	}
 	defer func() { _ = raw.Rollback() }() // does nothing after a commit
 
-	current.tx = db.gorm.Session(&gorm.Session{NewDB: true, Context: ctx})
-	current.tx.Statement.ConnPool = raw
-	if err := Exec(ctx, current.tx, enterSQL, db.settings(scope)...); err != nil {
+	current.tx = db.On(ctx, raw)
+	if err := db.Enter(ctx, current.tx, scope); err != nil {
 		return err
 	}
 	if err := work(ctx, current.tx); err != nil {
 		return err
 	}
 	for _, last := range current.beforeCommit {
-		if err := Exec(ctx, current.tx, enterSQL, db.settings(AllTenants())...); err != nil {
+		if err := db.Enter(ctx, current.tx, AllTenants()); err != nil {
 			return err
 		}
 		if err := last(ctx, current.tx); err != nil {
@@ -164,7 +184,7 @@ func (db *DB) nest(ctx context.Context, outer *carried, scope Scope, work Work) 
 		}
 	}()
 
-	if err := Exec(ctx, tx, enterSQL, db.settings(scope)...); err != nil {
+	if err := db.Enter(ctx, tx, scope); err != nil {
 		return err
 	}
 	if err := work(ctx, tx); err != nil {

@@ -97,9 +97,7 @@ func (d Database) With(name, value string) Database {
 func Open(t testing.TB, address string) *gorm.DB {
 	t.Helper()
 	db, err := host.OpenDB(address)
-	if err != nil {
-		t.Fatal(err)
-	}
+	must(t, err)
 	t.Cleanup(func() {
 		if err := Pool(t, db).Close(); err != nil {
 			t.Error(err)
@@ -112,9 +110,7 @@ func Open(t testing.TB, address string) *gorm.DB {
 func Pool(t testing.TB, db *gorm.DB) *sql.DB {
 	t.Helper()
 	pool, err := db.DB()
-	if err != nil {
-		t.Fatal(err)
-	}
+	must(t, err)
 	return pool
 }
 
@@ -133,15 +129,11 @@ func Exec(t testing.TB, address string, statements ...string) {
 	t.Helper()
 	ctx := context.WithoutCancel(t.Context()) // cleanups run after it ends
 	conn, err := pgx.Connect(ctx, address)
-	if err != nil {
-		t.Fatal(err)
-	}
+	must(t, err)
 	for _, statement := range statements {
 		if _, err = conn.Exec(ctx, statement); err != nil {
 			break
 		}
 	}
-	if err := errors.Join(err, conn.Close(ctx)); err != nil {
-		t.Fatal(err)
-	}
+	must(t, errors.Join(err, conn.Close(ctx)))
 }

@@ -81,9 +81,12 @@ func (t *Table) order(sortBy, order string) (string, error) {
 	default:
 		return "", modelbase.Errorf(modelbase.CodeBadRequest, "order must be asc or desc")
 	}
-	byKey := t.column(t.Key) + direction
+	byKey := t.comparable(t.Key) + direction
+	for _, part := range t.keyParts[1:] {
+		byKey += ", " + t.comparable(part) + direction
+	}
 	switch {
-	case column == t.Key:
+	case column == t.Key && column.NotNull:
 		return byKey, nil
 	case column.NotNull:
 		// Saying NULLS LAST here would keep an index from being read backwards.

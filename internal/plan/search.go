@@ -117,7 +117,7 @@ func (s *Source) Choices(c Choices) (pg.Statement, error) {
 		b.matchAny(searched, word)
 	}
 	b.write(" ORDER BY ").rank(fold(s.column(label)), words).
-		write(s.comparable(label), ", ", s.column(s.Key), " LIMIT ", strconv.Itoa(s.clamp(c.Limit, defaultPerPage)))
+		write(s.comparable(label), ", ", s.comparable(s.Key), " LIMIT ", strconv.Itoa(s.clamp(c.Limit, defaultPerPage)))
 	return b.statement(), nil
 }
 

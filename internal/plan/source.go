@@ -80,7 +80,13 @@ func (b *builder) whereVisible() *builder {
 }
 
 func (b *builder) whereKey(key string) *builder {
-	return b.whereVisible().write(" AND ", b.column(b.Key), " = ", b.param(key), comparisonCast(b.Key))
+	b.whereVisible()
+	for _, part := range b.keyParts {
+		var value string
+		value, key, _ = strings.Cut(key, keySeparator)
+		b.write(" AND ", b.comparable(part), " = ", b.param(value), comparisonCast(part))
+	}
+	return b
 }
 
 // referenced is the FROM and WHERE that find the live row "r" with that key.

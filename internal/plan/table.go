@@ -30,6 +30,8 @@ type Table struct {
 	beside   map[string]*field
 	searched []*modelbase.Column
 	label    *modelbase.Column
+	// keyParts is KeyParts, or else Key alone.
+	keyParts []*modelbase.Column
 }
 
 // field is a column with its spellings.
@@ -52,6 +54,9 @@ func NewTable(model *modelbase.Model) *Table {
 		beside:   map[string]*field{},
 		searched: model.SearchColumns(),
 		label:    model.LabelColumn(),
+	}
+	if t.keyParts = model.KeyParts; len(t.keyParts) == 0 {
+		t.keyParts = []*modelbase.Column{model.Key}
 	}
 	selected := make([]string, len(model.Columns))
 	for i, column := range model.Columns {
@@ -101,13 +106,23 @@ func (t *Table) Shows(reference *modelbase.Column) bool {
 // column returns a column as statements spell it.
 func (t *Table) column(c *modelbase.Column) string { return "t." + t.byName[c.Name].quoted }
 
-// ParseKey returns an id in canonical form, or modelbase.ErrBadRequest.
+// keySeparator parts the values of a canonical key. No value can hold it.
+const keySeparator = "\x00"
+
+// ParseKey returns an id in canonical form, or modelbase.ErrBadRequest. The id of a
+// key of several columns is their values with commas between.
 func (t *Table) ParseKey(id string) (string, error) {
-	key, problem := t.Key.Type.Parse(id)
-	if problem != nil {
-		return "", modelbase.Errorf(modelbase.CodeBadRequest, "the id %s", problem.Reason)
+	values := strings.SplitN(id, ",", len(t.keyParts))
+	if len(values) < len(t.keyParts) {
+		return "", modelbase.Errorf(modelbase.CodeBadRequest, "the id must be the key's %d values, with commas between", len(t.keyParts))
 	}
-	return key, nil
+	for i, part := range t.keyParts {
+		var problem *coltype.Problem
+		if values[i], problem = part.Type.Parse(values[i]); problem != nil {
+			return "", modelbase.Errorf(modelbase.CodeBadRequest, "the id %s", problem.Reason)
+		}
+	}
+	return strings.Join(values, keySeparator), nil
 }
 
 // AppendRecord appends a row of Get, List, Insert or Update as a JSON object.

@@ -24,8 +24,13 @@ func (s *Source) Insert(w *Write) pg.Statement {
 	if s.GeneratesKey() {
 		set(s.Key, b.param(NewKey().String()))
 	}
+	for _, stamp := range [...]*modelbase.Column{s.CreatedAt, s.UpdatedAt} {
+		if stamp != nil && stamp.Default.Kind == modelbase.DefaultNone {
+			set(stamp, "now()")
+		}
+	}
 	for _, value := range w.Values {
-		set(value.Column, b.param(value.Arg()))
+		set(value.Column, b.written(value))
 	}
 	b.write("INSERT INTO ", s.name, " AS t ")
 	if len(columns) == 0 {
@@ -39,6 +44,12 @@ func (s *Source) Insert(w *Write) pg.Statement {
 		separator = " AND "
 	}
 	return b.write(" RETURNING ").record().statement()
+}
+
+// written sends an integer as a bigint, so that a statement prepared before its
+// column was widened still takes every value.
+func (b *builder) written(value Value) string {
+	return b.param(value.Arg()) + comparisonCast(value.Column)
 }
 
 // GeneratesKey reports whether a create takes its key from NewKey.
@@ -58,20 +69,29 @@ func (s *Source) Update(key string, w *Write) pg.Statement {
 	b := s.build()
 	assignments := make([]string, len(w.Values), len(w.Values)+1)
 	for i, value := range w.Values {
-		assignments[i] = s.byName[value.Name].quoted + " = " + b.param(value.Arg())
+		assignments[i] = s.byName[value.Name].quoted + " = " + b.written(value)
 	}
-	b.update(assignments).whereKey(key)
+	idle := len(assignments) == 0 && s.UpdatedAt == nil
+	if idle {
+		b.write("SELECT ").record().write(" FROM ", s.name, " t")
+	} else {
+		b.update(assignments)
+	}
+	b.whereKey(key)
 	for _, g := range b.guards(w, true) {
 		b.write(" AND ", g.condition)
+	}
+	if idle {
+		return b.statement()
 	}
 	return b.write(" RETURNING ").record().statement()
 }
 
-func (b *builder) update(assignments []string) *builder {
+func (b *builder) update(assignments []string) {
 	if b.UpdatedAt != nil {
 		assignments = append(assignments, b.byName[b.UpdatedAt.Name].quoted+" = now()")
 	}
-	return b.write("UPDATE ", b.name, " t SET ", strings.Join(assignments, ", "))
+	b.write("UPDATE ", b.name, " t SET ", strings.Join(assignments, ", "))
 }
 
 // Delete plans a soft delete if the model has one, or else a hard one. It

@@ -32,7 +32,8 @@ func Environment(variables ...string) []string {
 			env = append(env, variable)
 		}
 	}
-	return append(append(env, asProgram+"=1", "METACORE_ADDR=127.0.0.1:0"), variables...)
+	// The race detector would otherwise sleep for a second at every exit.
+	return append(append(env, asProgram+"=1", "METACORE_ADDR=127.0.0.1:0", "GORACE=atexit_sleep_ms=0"), variables...)
 }
 
 // Command prepares the program. It is killed if it outlives the test.

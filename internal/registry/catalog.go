@@ -1,11 +1,11 @@
 package registry
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 	"time"
 
+	"github.com/metacore/metacore/internal/ddl"
 	"github.com/metacore/metacore/internal/hostmodel"
 	"github.com/metacore/metacore/internal/plan"
 )
@@ -14,20 +14,20 @@ type tableName struct{ schema, table string }
 
 // sources is what a catalog is built from.
 type sources struct {
-	// addons is keyed by "key@version".
-	addons map[string]*Addon
+	addons addons
 	hosts  map[string]*plan.Table
-	// attached are the host's structs over addons' tables.
+	// attached are the host's structs over addons' tables. It is replaced whole.
 	attached map[tableName]*hostmodel.Struct
 	// firstSeen is keyed by full name.
 	firstSeen map[string]time.Time
-	builds    uint64
 }
 
-// catalog is every model at one moment. It is immutable.
+// catalog is the models that all tenants share at one moment, or those of one
+// tenant's own schemas. It is immutable.
 type catalog struct {
-	build  uint64
-	addons []*Addon
+	build    uint64
+	attached map[tableName]*hostmodel.Struct
+	addons   map[string]*addon
 	// byName holds each model under its full name, and with its namesakes under
 	// its short one.
 	byName  map[string][]*listed
@@ -40,27 +40,28 @@ type listed struct {
 	*plan.Table
 	fullName  string
 	firstSeen time.Time
+	// stored is nil for a host's model.
+	stored *ddl.Table
 }
 
-func (s *sources) build() *catalog {
-	s.builds++
-	c := &catalog{build: s.builds, byName: map[string][]*listed{}, byTable: map[tableName]*listed{}}
-	c.addons = slices.SortedFunc(maps.Values(s.addons), func(a, b *Addon) int { return cmp.Compare(a.Manifest.Key, b.Manifest.Key) })
-	add := func(table *plan.Table) {
-		where := tableName{table.Schema, table.Table}
-		if parsed := s.attached[where]; parsed != nil {
+func (s sources) build() *catalog {
+	c := &catalog{attached: s.attached, addons: map[string]*addon{}, byName: map[string][]*listed{}, byTable: map[tableName]*listed{}}
+	add := func(table *plan.Table, schema string, stored *ddl.Table) {
+		if parsed := s.attached[tableName{schema, table.Table}]; parsed != nil && table.KeyParts == nil {
 			table = plan.NewTable(parsed.Attach(table.Model))
 		}
-		l := &listed{Table: table, fullName: table.FullName(), firstSeen: s.firstSeen[table.FullName()]}
+		l := &listed{Table: table, fullName: table.FullName(), firstSeen: s.firstSeen[table.FullName()], stored: stored}
 		c.byName[l.fullName], c.byName[l.Name] = []*listed{l}, append(c.byName[l.Name], l)
-		c.byTable[where], c.all = l, append(c.all, l)
+		c.byTable[tableName{table.Schema, table.Table}], c.all = l, append(c.all, l)
 	}
 	for _, name := range slices.Sorted(maps.Keys(s.hosts)) {
-		add(s.hosts[name])
+		add(s.hosts[name], s.hosts[name].Schema, nil)
 	}
-	for _, addon := range c.addons {
-		for _, table := range addon.Tables {
-			add(table)
+	for _, id := range slices.Sorted(maps.Keys(s.addons)) {
+		a := s.addons[id]
+		c.addons[a.key] = a
+		for _, table := range a.tables {
+			add(table, a.base, a.stored[table.Table])
 		}
 	}
 	return c

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 
+	"github.com/google/uuid"
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/internal/ddl"
@@ -41,10 +43,14 @@ func (r *Registry) Register(ctx context.Context, name string, parsed *hostmodel.
 	if err := r.add(name, parsed, table); err != nil {
 		return err
 	}
-	if err := r.reload(ctx); err != nil || table == nil {
+	if err := r.reload(ctx); err != nil {
 		return err
 	}
-	r.WarnOfNamesakes(ctx, table.Model)
+	if table == nil {
+		r.Forget(uuid.Nil) // the struct may be over tenants' own schemas
+	} else {
+		r.WarnOfNamesakes(ctx, table.Model)
+	}
 	return nil
 }
 
@@ -90,6 +96,7 @@ func (r *Registry) add(name string, parsed *hostmodel.Struct, table *plan.Table)
 	case r.sources.hosts[name] != nil, table == nil && r.sources.attached[target] != nil:
 		return errors.New("it is registered already")
 	case table == nil:
+		r.sources.attached = maps.Clone(r.sources.attached)
 		r.sources.attached[target] = parsed
 	default:
 		r.sources.hosts[name] = table

@@ -1,39 +1,21 @@
 package registry
 
 import (
-	"context"
-	"maps"
+	"cmp"
+	"slices"
 	"time"
 
-	"github.com/google/uuid"
-
+	"github.com/metacore/metacore/internal/ddl"
 	"github.com/metacore/metacore/internal/names"
-	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/modelbase"
 )
 
-// StatusEnabled is the status of an installation whose models are served.
-const StatusEnabled = "enabled"
-
-type tenantKey struct {
-	org   uuid.UUID
-	stamp uint64
-}
-
-type installation struct {
-	enabled bool
-	since   time.Time
-}
-
-// installations is keyed by addon.
-type installations map[string]installation
-
 // View is the models of one tenant at one moment.
 type View struct {
-	Version   Version
-	catalog   *catalog
-	installed installations
+	Version Version
+	shared  *catalog
+	*tenant
 }
 
 // Version is comparable, and differs between any two views that may differ.
@@ -51,6 +33,8 @@ type Entry struct {
 	Served string
 	// Full is "<addon>.<model>".
 	Full string
+	// Stored describes an addon's table. It is nil for a host's.
+	Stored *ddl.Table
 }
 
 // Resource is what the model's permissions start with. A short name never
@@ -62,81 +46,22 @@ func (e Entry) Resource() string {
 	return e.Served
 }
 
-type pendingKey struct{}
+func (v View) addon(key string) *addon { return cmp.Or(v.own.addons[key], v.shared.addons[key]) }
 
-type pending struct {
-	org   uuid.UUID
-	addon string
+func (v View) serves(key string) bool {
+	a := v.addon(key)
+	return a != nil && !a.failed && v.installed[key].status == StatusEnabled
 }
 
-// WithPending shows the tenant an addon whose installation is not stored yet, so
-// that its install hooks can write to its models.
-func WithPending(ctx context.Context, org uuid.UUID, addon string) context.Context {
-	return context.WithValue(ctx, pendingKey{}, pending{org, addon})
+// failed reports whether the tenant would have the addon, were that not in error.
+func (v View) failed(key string) bool {
+	a, status := v.addon(key), v.installed[key].status
+	return a != nil && (status == StatusPending || status == StatusEnabled && a.failed)
 }
 
-// View returns the tenant's models. It does no I/O once warm.
-func (r *Registry) View(ctx context.Context, org uuid.UUID) (View, error) {
-	key := tenantKey{org, r.stamps.Of(org)}
-	installed, err := r.tenants.Load(ctx, key, func(ctx context.Context) (installations, error) {
-		return r.loadInstallations(ctx, org)
-	})
-	return r.view(ctx, key, installed), err
-}
-
-func (r *Registry) view(ctx context.Context, key tenantKey, installed installations) View {
-	c := r.catalog.Load()
-	view := View{Version: Version{tenant: key, build: c.build}, catalog: c, installed: installed}
-	if p, ok := ctx.Value(pendingKey{}).(pending); ok && p.org == key.org && installed != nil {
-		view.installed, view.Version.pending = maps.Clone(installed), p.addon
-		view.installed[p.addon] = installation{enabled: true, since: endOfTime}
-	}
-	return view
-}
-
-var endOfTime = time.Date(9999, 1, 1, 0, 0, 0, 0, time.UTC)
-
-func (r *Registry) loadInstallations(ctx context.Context, org uuid.UUID) (installations, error) {
-	all := installations{}
-	return all, r.db.Run(ctx, pg.Tenant(org), pg.Statement{
-		SQL:  `SELECT addon_key, status = $2, created_at FROM public.metacore_installations WHERE organization_id = $1`,
-		Args: []any{org.String(), StatusEnabled},
-		Read: func(row pg.Row) error {
-			var key string
-			var one installation
-			err := row.Scan(&key, &one.enabled, &one.since)
-			all[key] = one
-			return err
-		},
-	})
-}
-
-// Lookup finds a model by its short or full name, or returns
-// modelbase.ErrNotFound. Before it says so it asks the database for news, so a
-// model that another replica has just installed is never missed.
-func (r *Registry) Lookup(ctx context.Context, org uuid.UUID, name string) (View, Entry, error) {
-	view, err := r.View(ctx, org)
-	entry, found := view.Find(name)
-	if err == nil && !found {
-		view, err = r.freshView(ctx, org)
-		entry, found = view.Find(name)
-	}
-	if err == nil && !found {
-		err = modelbase.Errorf(modelbase.CodeNotFound, "model %q not found", name)
-	}
-	return view, entry, err
-}
-
-func (r *Registry) freshView(ctx context.Context, org uuid.UUID) (View, error) {
-	if r.db.InTransaction(ctx) {
-		// Only the transaction itself knows what it has installed.
-		installed, err := r.loadInstallations(ctx, org)
-		return r.view(ctx, tenantKey{org: org}, installed), err
-	}
-	if err := r.feed.Sync(ctx); err != nil {
-		return r.view(ctx, tenantKey{}, nil), err
-	}
-	return r.View(ctx, org)
+func (v View) byTable(ref *modelbase.Ref) *listed {
+	name := tableName{ref.Schema, ref.Table}
+	return cmp.Or(v.shared.byTable[name], v.own.byTable[name])
 }
 
 // Find returns the model that a short or full name means in this tenant.
@@ -144,7 +69,7 @@ func (v View) Find(name string) (Entry, bool) { return v.entry(v.holder(name)) }
 
 // Target returns the model that a reference points at, if the tenant has it.
 func (v View) Target(ref *modelbase.Ref) (Entry, bool) {
-	return v.entry(v.catalog.byTable[tableName{ref.Schema, ref.Table}])
+	return v.entry(v.byTable(ref))
 }
 
 // Resolve completes a reference to a table that was out of sight when its model
@@ -153,7 +78,7 @@ func (v View) Resolve(ref *modelbase.Ref) *modelbase.Ref {
 	if ref.Key != "" {
 		return ref
 	}
-	if target := v.catalog.byTable[tableName{ref.Schema, ref.Table}]; target != nil {
+	if target := v.byTable(ref); target != nil {
 		return target.RefTo(ref.Constraint)
 	}
 	return nil
@@ -162,7 +87,7 @@ func (v View) Resolve(ref *modelbase.Ref) *modelbase.Ref {
 // All returns the tenant's models.
 func (v View) All() []Entry {
 	var entries []Entry
-	for _, l := range v.catalog.all {
+	for _, l := range slices.Concat(v.shared.all, v.own.all) {
 		if entry, ok := v.entry(l); ok {
 			entries = append(entries, entry)
 		}
@@ -171,10 +96,10 @@ func (v View) All() []Entry {
 }
 
 func (v View) entry(l *listed) (Entry, bool) {
-	if l == nil || l.Addon != modelbase.HostAddon && !v.installed[l.Addon].enabled {
+	if l == nil || l.Addon != modelbase.HostAddon && !v.serves(l.Addon) {
 		return Entry{}, false
 	}
-	entry := Entry{Table: l.Table, Served: l.fullName, Full: l.fullName}
+	entry := Entry{Table: l.Table, Served: l.fullName, Full: l.fullName, Stored: l.stored}
 	if v.holder(l.Name) == l {
 		entry.Served = l.Name
 	}
@@ -186,7 +111,11 @@ func (v View) entry(l *listed) (Entry, bool) {
 func (v View) holder(name string) *listed {
 	var first *listed
 	var firstArrival time.Time
-	for _, l := range v.catalog.byName[name] {
+	namesakes := v.shared.byName[name]
+	if own := v.own.byName[name]; own != nil {
+		namesakes = slices.Concat(namesakes, own)
+	}
+	for _, l := range namesakes {
 		installed, ok := v.installed[l.Addon]
 		if !ok && l.Addon != modelbase.HostAddon {
 			continue
@@ -200,21 +129,4 @@ func (v View) holder(name string) *listed {
 		}
 	}
 	return first
-}
-
-// OtherName returns the other spelling of a model's permission resource in the
-// context's tenant: the full one for the short, the short for the full, or "".
-func (r *Registry) OtherName(ctx context.Context, resource string) (string, error) {
-	view, err := r.View(ctx, modelbase.OrganizationFrom(ctx))
-	if err != nil {
-		return "", err
-	}
-	switch entry, ok := view.Find(resource); {
-	case !ok || entry.Resource() == entry.Full:
-		return "", nil
-	case resource == entry.Full:
-		return entry.Served, nil
-	default:
-		return entry.Full, nil
-	}
 }

@@ -29,22 +29,55 @@ regexp_replace(normalize(%s, NFD), '[' || chr(768) || '-' || chr(879) || ']', ''
 'øłđħı', 'oldhi'), 'ß', 'ss'), 'æ', 'ae'), 'œ', 'oe'), NFC)`
 )
 
-// ensureFunctions defines metacore_lower, which drops case, and metacore_fold,
-// which drops accents too. Neither needs an extension or depends on the locale.
+// checkTenant refuses a row that refers to another tenant's, exactly as its foreign
+// key refuses a row that refers to none. Its arguments name the key and the two
+// tenant columns. It looks the key up as it runs, and so outlives a renaming.
+const checkTenant = `DECLARE test text; missing boolean;
+BEGIN
+	SELECT format('SELECT %1$s AND ($3 OR ROW(($1).%2$I, %3$s) IS DISTINCT FROM ROW(($2).%2$I, %4$s))
+			AND NOT EXISTS (SELECT FROM %5$s r WHERE r.%6$I = ($1).%2$I AND %7$s)',
+		string_agg(format('($1).%I IS NOT NULL', own.attname), ' AND '), TG_ARGV[1],
+		string_agg(format('($1).%I', own.attname), ', '), string_agg(format('($2).%I', own.attname), ', '),
+		f.confrelid::regclass, TG_ARGV[2], string_agg(format('r.%I = ($1).%I', their.attname, own.attname), ' AND '))
+	INTO test FROM pg_constraint f CROSS JOIN unnest(f.conkey, f.confkey) k(own, their)
+		JOIN pg_attribute own ON own.attrelid = f.conrelid AND own.attnum = k.own
+		JOIN pg_attribute their ON their.attrelid = f.confrelid AND their.attnum = k.their
+	WHERE f.conrelid IN (TG_RELID, pg_partition_root(TG_RELID)) AND f.conname = TG_ARGV[0] GROUP BY f.oid, f.confrelid;
+	IF test IS NOT NULL AND TG_OP = 'INSERT' THEN
+		EXECUTE test INTO missing USING NEW, NEW, true;
+	ELSIF test IS NOT NULL THEN
+		EXECUTE test INTO missing USING NEW, OLD, false;
+	END IF;
+	IF missing THEN
+		RAISE foreign_key_violation USING SCHEMA = TG_TABLE_SCHEMA, TABLE = TG_TABLE_NAME, CONSTRAINT = TG_ARGV[0],
+			MESSAGE = format('insert or update on table "%s" violates foreign key constraint "%s"', TG_TABLE_NAME, TG_ARGV[0]);
+	END IF;
+	RETURN NULL;
+END`
+
+// ensureFunctions defines metacore_check_tenant; metacore_lower, which drops case;
+// and metacore_fold, which drops accents too. The last two need no extension, and
+// do not depend on the locale.
 func ensureFunctions(ctx context.Context, tx *gorm.DB, requestRole string) error {
 	var collation string
 	if err := pg.QueryRow(ctx, tx, collationSQL, nil, &collation); err != nil {
 		return err
 	}
 	lower := fmt.Sprintf(lowered, sqltext.Ident("pg_catalog", collation))
-	for name, expression := range map[string]string{"metacore_lower": lower, "metacore_fold": fmt.Sprintf(unaccented, lower)} {
-		signature, body := schema+"."+name+"(text)", fmt.Sprintf(ifNotASCII, expression)
+	const ofText = "text LANGUAGE sql IMMUTABLE PARALLEL SAFE"
+	for _, function := range []struct{ signature, returns, body string }{
+		{"metacore_lower(text)", ofText, fmt.Sprintf(ifNotASCII, lower)},
+		{"metacore_fold(text)", ofText, fmt.Sprintf(ifNotASCII, fmt.Sprintf(unaccented, lower))},
+		// The target may be a host's table that requests cannot read.
+		{"metacore_check_tenant()", "trigger LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp", checkTenant},
+	} {
+		signature, body := schema+"."+function.signature, function.body
 		var current bool
 		err := pg.QueryRow(ctx, tx, `SELECT EXISTS (SELECT FROM pg_proc WHERE oid = to_regprocedure($1) AND prosrc = $2
 			AND has_function_privilege(coalesce(nullif($3, ''), current_user), oid, 'EXECUTE'))`, []any{signature, body, requestRole}, &current)
 		if err == nil && !current {
 			err = pg.ExecAll(ctx, tx, []string{
-				"CREATE OR REPLACE FUNCTION " + signature + " RETURNS text LANGUAGE sql IMMUTABLE PARALLEL SAFE AS " + sqltext.Literal(body),
+				"CREATE OR REPLACE FUNCTION " + signature + " RETURNS " + function.returns + " AS " + sqltext.Literal(body),
 				"GRANT EXECUTE ON FUNCTION " + signature + " TO PUBLIC",
 			})
 		}

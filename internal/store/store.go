@@ -7,14 +7,15 @@ import (
 	"embed"
 	"fmt"
 	"io/fs"
+	"slices"
 	"strings"
-	"time"
 
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/internal/ddl"
 	"github.com/metacore/metacore/internal/names"
 	"github.com/metacore/metacore/internal/pg"
+	"github.com/metacore/metacore/modelbase"
 )
 
 // schema holds the kernel's tables. It is named in every statement, since the
@@ -24,6 +25,11 @@ const schema = "public"
 // tenantTables get the same policy as an addon's. Requests only read them.
 var tenantTables = []string{"metacore_installations", "permission_role_grants", "permission_user_grants"}
 
+// Owns reports whether a table is one of the kernel's.
+func Owns(tableSchema, table string) bool {
+	return tableSchema == schema && (strings.HasPrefix(table, "metacore_") || slices.Contains(tenantTables, table))
+}
+
 // A file's place in this folder is its version, so files are only ever added.
 // A semicolon that ends a line ends a statement.
 //
@@ -32,8 +38,8 @@ var migrations embed.FS
 
 // Open makes or repairs what the kernel needs, and returns the pool ready for
 // requests. Processes may race to do it.
-func Open(ctx context.Context, db *gorm.DB, statementTimeout time.Duration) (*pg.DB, error) {
-	before, err := pg.Open(ctx, db, statementTimeout)
+func Open(ctx context.Context, db *gorm.DB, limits modelbase.Limits) (*pg.DB, error) {
+	before, err := pg.Open(ctx, db, limits)
 	if err != nil {
 		return nil, err
 	}
@@ -41,7 +47,7 @@ func Open(ctx context.Context, db *gorm.DB, statementTimeout time.Duration) (*pg
 	if err != nil {
 		return nil, err
 	}
-	return pg.Open(ctx, db, statementTimeout)
+	return pg.Open(ctx, db, limits)
 }
 
 func prepare(ctx context.Context, tx *gorm.DB) error {
@@ -59,7 +65,7 @@ func prepare(ctx context.Context, tx *gorm.DB) error {
 		return fmt.Errorf("set up the kernel's tables in schema %s: %w", schema, err)
 	}
 	if err := ensureFunctions(ctx, tx, requestRole); err != nil {
-		return fmt.Errorf("set up the search functions: %w", err)
+		return fmt.Errorf("set up the kernel's functions: %w", err)
 	}
 	protections := make([]ddl.Protection, len(tenantTables))
 	for i, table := range tenantTables {

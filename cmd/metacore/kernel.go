@@ -1,0 +1,87 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"os"
+	"strings"
+
+	"github.com/google/uuid"
+	"github.com/spf13/cobra"
+
+	"github.com/metacore/metacore/host"
+	"github.com/metacore/metacore/installer"
+	"github.com/metacore/metacore/localpg"
+)
+
+// withApp runs work on a kernel, on the database that reach finds or starts.
+func withApp(ctx context.Context, env host.Env, reach func(context.Context, string, string) (*localpg.Server, error), work func(*host.App) error) (err error) {
+	database, err := reach(ctx, env.DatabaseURL, env.DataDir)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, database.Stop()) }()
+	db, err := host.OpenDB(database.URL)
+	if err != nil {
+		return err
+	}
+	app, err := host.NewAppContext(ctx, env.AppConfig(db))
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, app.Close()) }()
+	return work(app)
+}
+
+// operate runs an operator's command, beside any server that uses the same database.
+func operate(cmd *cobra.Command, work func(context.Context, *installer.Installer) error) error {
+	env, err := host.LoadEnv()
+	if err != nil {
+		return err
+	}
+	// The command says what happened itself, and purges only when told to.
+	if env.Retention = 0; os.Getenv("METACORE_LOG_LEVEL") == "" {
+		env.LogLevel = slog.LevelError
+	}
+	return withApp(cmd.Context(), env, localpg.Join, func(app *host.App) error { return work(cmd.Context(), app.Installer) })
+}
+
+// orgFlag is a tenant's id as a flag.
+type orgFlag struct{ id uuid.UUID }
+
+func (*orgFlag) Type() string { return "UUID" }
+
+func (o *orgFlag) String() string {
+	if o.id == uuid.Nil {
+		return ""
+	}
+	return o.id.String()
+}
+
+func (o *orgFlag) Set(text string) (err error) {
+	if o.id, err = uuid.Parse(text); err != nil || o.id == uuid.Nil {
+		return errors.New("it must be the tenant's UUID")
+	}
+	return nil
+}
+
+func withOrg(cmd *cobra.Command, org *orgFlag, usage string) *cobra.Command {
+	cmd.Flags().Var(org, "org", usage)
+	return cmd
+}
+
+func requiring(cmd *cobra.Command, flags ...string) *cobra.Command {
+	for _, flag := range flags {
+		cobra.CheckErr(cmd.MarkFlagRequired(flag))
+	}
+	return cmd
+}
+
+// keyOf also takes a module's full name, such as @acme/crm.
+func keyOf(name string) string {
+	if scoped, isFull := strings.CutPrefix(name, "@"); isFull {
+		_, name, _ = strings.Cut(scoped, "/")
+	}
+	return name
+}

@@ -1,0 +1,95 @@
+package installer
+
+import (
+	"context"
+	"slices"
+
+	"github.com/google/uuid"
+	"gorm.io/gorm"
+
+	"github.com/metacore/metacore/internal/ddl"
+	"github.com/metacore/metacore/internal/deploy"
+	"github.com/metacore/metacore/internal/migrate"
+	"github.com/metacore/metacore/internal/sqlscript"
+	"github.com/metacore/metacore/modelbase"
+)
+
+// Retry runs an addon's migrations on from the one that failed, and reads its tables
+// anew. For tenants with schemas of their own, orgID names one, or with uuid.Nil all
+// that are stuck; they go to the latest version, which may hold the fix.
+func (i *Installer) Retry(ctx context.Context, key string, orgID uuid.UUID) (Rollout, error) {
+	return i.repair(ctx, key, orgID, func(e *entry, schema *deploy.Schema) error {
+		return i.deploy(ctx, schema, func(_ context.Context, _ *gorm.DB, schema *deploy.Schema) (int64, error) {
+			if schema.Error != "" {
+				return max(e.Latest, schema.Wanted), nil
+			}
+			return schema.Wanted, nil
+		})
+	})
+}
+
+// ForceVersion takes the migrations up to that number for applied, without running
+// them, as when the operator has done their work by hand. It then goes on with the
+// rest. The tenant is chosen as in Retry.
+func (i *Installer) ForceVersion(ctx context.Context, key string, orgID uuid.UUID, number int64) (Rollout, error) {
+	return i.repair(ctx, key, orgID, func(_ *entry, schema *deploy.Schema) error {
+		// The mark stays even if what follows fails.
+		err := i.cfg.DB.Alter(ctx, schema.Org, ddl.SchemaLock(schema.Name), func(ctx context.Context, tx *gorm.DB) error {
+			return force(ctx, tx, schema, number)
+		})
+		if err != nil {
+			return err
+		}
+		return i.deploy(ctx, schema, toRelease(0))
+	})
+}
+
+func force(ctx context.Context, tx *gorm.DB, schema *deploy.Schema, number int64) error {
+	schema, err := schema.Fresh(ctx, tx)
+	if err != nil {
+		return err
+	}
+	release, err := deploy.ReadRelease(ctx, tx, schema.Wanted)
+	if err != nil {
+		return err
+	}
+	history, err := migrate.ReadHistory(ctx, tx, schema.Name)
+	switch {
+	case err != nil:
+		return err
+	case !slices.ContainsFunc(release.Files, func(f *sqlscript.File) bool { return f.Number == number }):
+		return modelbase.Errorf(modelbase.CodeBadRequest, "%s %s has no migration numbered %d", schema.Addon, release.Manifest.Version, number)
+	case len(history) > 0 && number < history[len(history)-1].Number:
+		return conflict("%s is applied already, and nothing is ever rolled back", history[len(history)-1].Name)
+	}
+	for _, file := range release.Files {
+		if file.Number > number {
+			break
+		}
+		if err := migrate.Record(ctx, tx, schema.Name, migrate.Applied{Number: file.Number, Name: file.Name}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// repair returns the failure of the shared schema, or of the one tenant named, as its error.
+func (i *Installer) repair(ctx context.Context, key string, org uuid.UUID, mend func(*entry, *deploy.Schema) error) (Rollout, error) {
+	e, err := i.entry(ctx, key)
+	if err != nil {
+		return Rollout{}, err
+	}
+	rollout, err := i.walk(ctx, e, func(schema *deploy.Schema) bool {
+		return !e.PerTenant || schema.Org == org || org == uuid.Nil && !schema.At(schema.Wanted)
+	}, nil, func(schema *deploy.Schema) error { return mend(e, schema) })
+	switch {
+	case err != nil, org == uuid.Nil:
+		return rollout, err
+	case rollout.Total == 0:
+		return rollout, notInstalled(key)
+	case len(rollout.Failed) > 0:
+		return rollout, rollout.Failed[0].Err
+	default:
+		return rollout, nil
+	}
+}

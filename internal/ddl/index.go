@@ -1,0 +1,71 @@
+package ddl
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"gorm.io/gorm"
+
+	"github.com/metacore/metacore/internal/names"
+	"github.com/metacore/metacore/internal/pg"
+	"github.com/metacore/metacore/internal/sqltext"
+	"github.com/metacore/metacore/modelbase"
+)
+
+// largeTable is the size in bytes past which building an index would hold up
+// writes for longer than a request takes.
+const largeTable = 4 << 20
+
+func (s *subject) indexes(ctx context.Context, tx *gorm.DB) error {
+	if s.table.Primary() == nil {
+		s.change(s.model.Key.Name, "ADD "+primaryKeySQL(s.model)).refusal = "the table has no primary key, and some rows share a value"
+	}
+	wanted := slices.Clone(indexesOf(s.model))
+	for _, have := range s.table.Indexes {
+		same := func(x modelbase.Index) bool { return x.Name == have.Name }
+		// A uniqueness that the model gave up, or that must now skip deleted rows.
+		ours := have.Unique && have.Name == names.Index(s.model.Table, s.model.WithoutTenant(have.Columns), true)
+		if ours && !s.onlyAdd && (!slices.ContainsFunc(wanted, same) || have.Whole && s.model.DeletedAt != nil) {
+			s.add("", "DROP INDEX "+sqltext.Ident(s.model.Schema, have.Name))
+		} else {
+			wanted = slices.DeleteFunc(wanted, same)
+		}
+	}
+	var large bool
+	if s.Live && len(wanted) > 0 && s.table.Kind != Partitioned {
+		if err := pg.QueryRow(ctx, tx, `SELECT pg_relation_size(to_regclass($1)) > $2`, []any{tableSQL(s.model), largeTable}, &large); err != nil {
+			return err
+		}
+	}
+	for _, index := range wanted {
+		c := s.add(append(slices.Clip(index.Columns), "")[0], indexSQL(s.model, index))
+		c.refusal = "some rows hold values too long to index"
+		switch {
+		case index.Unique:
+			s.forbidDuplicates(c, index)
+		case large:
+			c.Deferred, c.Statements[0] = true, strings.Replace(c.Statements[0], "INDEX", "INDEX CONCURRENTLY", 1)
+		}
+	}
+	return nil
+}
+
+func (s *subject) forbidDuplicates(c *Change, index modelbase.Index) {
+	c.refusal = "it is now unique, but some rows hold the same value, or one too long to index"
+	rows, groups := " WHERE true", []string{"()"}
+	if s.model.DeletedAt != nil && s.table.deletedAt() != "" {
+		rows += " AND " + sqltext.Ident(s.model.DeletedAt.Name) + " IS NULL"
+	}
+	for _, name := range withTenant(s.model.Tenant, index.Columns...) {
+		switch {
+		case s.defined(name):
+			return
+		case s.table.Column(name) != nil:
+			rows, groups = rows+" AND "+sqltext.Ident(name)+" IS NOT NULL", append(groups, sqltext.Ident(name))
+		case s.model.Column(name).Default.Kind != modelbase.DefaultLiteral:
+			return // its new values will be null, or all different
+		}
+	}
+	s.forbid(c, c.refusal, rows+" GROUP BY "+strings.Join(groups, ", ")+" HAVING count(*) > 1", index.Columns...)
+}
