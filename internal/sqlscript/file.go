@@ -68,8 +68,9 @@ func ParseAll(sources []Source) ([]*File, error) {
 }
 
 var (
-	fileName = regexp.MustCompile(`^[vV]?(\d{1,18})(?:[^\d\pC\x{FFFD}/\\][^\pC\x{FFFD}/\\]{0,250})?$`)
-	lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
+	fileName      = regexp.MustCompile(`^[vV]?(\d{1,18})(?:[^\d\pC\x{FFFD}/\\][^\pC\x{FFFD}/\\]{0,250})?$`)
+	trailingSpace = regexp.MustCompile(`[ \t]+\n`)
+	lineEnds      = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 )
 
 func parse(source Source) (*File, error) {
@@ -86,7 +87,7 @@ func parse(source Source) (*File, error) {
 	if before, _, found := strings.Cut(f.Text, "\x00"); found {
 		return nil, f.Errorf(1+strings.Count(before, "\n"), "SQL cannot hold a NUL character")
 	}
-	f.Checksum = digest(strings.TrimSpace(f.Text))
+	f.Checksum = digest(strings.TrimSpace(trailingSpace.ReplaceAllLiteralString(f.Text, "\n")))
 	statements, err := f.split(f.Text)
 	if err != nil {
 		return nil, err

@@ -64,6 +64,7 @@ func TestMarkersAndTransactions(t *testing.T) {
 		"BEGIN; a; SAVEPOINT s; ROLLBACK TO s; COMMIT; START TRANSACTION; b; END": "1:a 1:SAVEPOINT s 1:ROLLBACK TO s 1:b",
 		"-- migrate:up\na;\n-- migrate:down\nb;":                                  "2:a",
 		"-- +migrate Up notransaction\na; b;\n-- +migrate Down\nc;":               "2:a | 2:b",
+		"a;\n--\u00a0+goose\u00a0Down\nb":                                         "1:a",
 		"-- migrate: the old rows\na":                                             "2:a",
 		"":                                                                        "",
 	} {
@@ -92,7 +93,7 @@ func TestAFileReadsAlikeHoweverItWasSaved(t *testing.T) {
 	crlf := strings.ReplaceAll(clean, "\n", "\r\n")
 	wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(crlf)
 	require.NoError(t, err)
-	for _, saved := range []string{crlf, "\ufeff" + clean, wide, strings.ReplaceAll(clean, "\n", "\r"), strings.TrimSpace(clean)} {
+	for _, saved := range []string{crlf, "\ufeff" + clean, wide, strings.ReplaceAll(clean, "\n", "\r"), strings.TrimSpace(clean), strings.Replace(clean, "\n", " \n", 1)} {
 		got, err := parse(saved)
 		require.NoError(t, err)
 		require.Equal(t, want[0].Checksum, got[0].Checksum)

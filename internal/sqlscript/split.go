@@ -11,7 +11,7 @@ const NoTransactionMarker = "-- +goose NO TRANSACTION"
 
 // The markers of two other tools are read too, since taking their files for plain
 // SQL would run the part that undoes them.
-var annotation = regexp.MustCompile(`(?im)^[ \t]*--+[ \t]*(?:\+(?:goose|migrate)\b[ \t]*(.*?)|migrate:((?:up|down)\b.*?))[ \t]*$`)
+var annotation = regexp.MustCompile(`(?im)^[\pZ\t]*--+[\pZ\t]*(?:\+[\pZ\t]*(?:goose|migrate)\b[\pZ\t]*(.*?)|migrate:((?:up|down)\b.*?))[\pZ\t]*$`)
 
 // splitter cuts a file at the semicolons that end statements. Goose's own parser
 // takes no plain files, needs help with function bodies and keeps no line numbers.
