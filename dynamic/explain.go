@@ -2,6 +2,8 @@ package dynamic
 
 import (
 	"cmp"
+	"context"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -43,6 +45,8 @@ func (c *call) explain(err error, values *plan.Write) error {
 		explained = modelbase.Errorf(modelbase.CodeValidation, "%s", sent.Message)
 	case code == pg.NoPrivilege && sent.Routine == "ExecWithCheckOptions":
 		explained = modelbase.Errorf(modelbase.CodeForbidden, "permission denied: a policy of the table refuses the record")
+	case code == pg.NoPrivilege && sent.Where != "" && c.Addon != modelbase.HostAddon:
+		explained = modelbase.Errorf(modelbase.CodeForbidden, "a trigger of the addon reaches what is closed to requests: %s", sent.Message)
 	case code == pg.ProgramLimit && values != nil:
 		explained = c.tooLong(values)
 	case strings.HasPrefix(code, pg.ClassDataException) && values != nil:
@@ -52,6 +56,25 @@ func (c *call) explain(err error, values *plan.Write) error {
 	}
 	explained.Cause = err
 	return explained
+}
+
+// overtaken explains a statement whose table or column has gone, as a migration or a
+// purge can make it do before this process hears of that. It returns other errors as they are.
+func (c *call) overtaken(ctx context.Context, err error) error {
+	if err == nil || c.Addon == modelbase.HostAddon {
+		return err
+	}
+	// Where says that the fault is in a trigger.
+	sent := pg.ServerError(err)
+	if sent == nil || sent.Where != "" || !slices.Contains([]string{pg.UndefinedColumn, pg.UndefinedTable, pg.UndefinedSchema}, sent.Code) {
+		return err
+	}
+	if c.service.cfg.Registry.Sync(ctx) == nil && !c.service.cfg.DB.InTransaction(ctx) {
+		if _, err := c.service.find(ctx, c.entry.Full, c.user); err != nil {
+			return err
+		}
+	}
+	return &modelbase.Error{Code: modelbase.CodeUnavailable, Message: fmt.Sprintf("the tables of the addon %q are being changed", c.Addon), Cause: err}
 }
 
 func invalid(field string, problem modelbase.FieldError) *modelbase.Error {

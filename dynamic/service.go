@@ -130,7 +130,7 @@ func (c *call) link(ctx context.Context) error {
 }
 
 func (c *call) run(ctx context.Context, statements ...pg.Statement) error {
-	return c.service.cfg.DB.Run(ctx, pg.Tenant(c.org), statements...)
+	return c.overtaken(ctx, c.service.cfg.DB.Run(ctx, pg.Tenant(c.org), statements...))
 }
 
 func (c *call) notFound() error {

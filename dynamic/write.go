@@ -84,7 +84,8 @@ type mutation struct {
 	apply func(w writer, ctx context.Context, dst []byte, values *plan.Write) ([]byte, error)
 }
 
-func (c *call) write(ctx context.Context, dst []byte, m mutation) ([]byte, error) {
+func (c *call) write(ctx context.Context, dst []byte, m mutation) (_ []byte, err error) {
+	defer func() { err = c.overtaken(ctx, err) }()
 	var values *plan.Write
 	if m.bind != nil {
 		// A hook may still supply a missing value, but never sees a malformed one.
@@ -95,7 +96,7 @@ func (c *call) write(ctx context.Context, dst []byte, m mutation) ([]byte, error
 	if m.hooks.empty() && c.Factory == nil {
 		return m.apply(writer{call: c}, ctx, dst, values)
 	}
-	err := c.service.cfg.DB.Transaction(modelbase.WithOrganization(ctx, c.org), c.scope(), func(ctx context.Context, tx *gorm.DB) (err error) {
+	err = c.service.cfg.DB.Transaction(modelbase.WithOrganization(ctx, c.org), c.scope(), func(ctx context.Context, tx *gorm.DB) (err error) {
 		dst, err = writer{call: c, tx: tx}.withHooks(ctx, dst, m, values)
 		return err
 	})

@@ -81,14 +81,14 @@ func (a *admission) follow(ctx context.Context, tx *gorm.DB) error {
 	if err != nil {
 		return err
 	}
-	// A version that was tried and never came to be served may be replaced.
-	var served, tried bool
+	// A version that none of the schemas has come to serve may be replaced.
+	served := false
 	names := make([]string, len(schemas))
 	for n, schema := range schemas {
 		if names[n] = schema.Name; a.sample == nil || schema.Served > a.sample.Served {
 			a.sample = schema
 		}
-		served, tried = served || schema.Served == latest.ID, tried || schema.Wanted == latest.ID
+		served = served || schema.Served == latest.ID
 	}
 	history, err := migrate.ReadHistory(ctx, tx, names...)
 	if err != nil || same {
@@ -106,7 +106,7 @@ func (a *admission) follow(ctx context.Context, tx *gorm.DB) error {
 	if _, err := history.Pending(a.release.Files); err != nil {
 		return err
 	}
-	if to.Equal(from) && (served || !tried) {
+	if to.Equal(from) && (served || len(schemas) == 0) {
 		return conflict("%s %s is published with other content; raise the version", m.Key, latest.Manifest.Version)
 	}
 	return nil

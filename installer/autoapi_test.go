@@ -147,7 +147,7 @@ func TestOddTablesAreServedOrRefusedByName(t *testing.T) {
 	s.a.Post("/dynamic/tags", `{"code":1,"tag":"z"}`).Expect(http.StatusCreated)
 	s.a.Post("/dynamic/tags", `{"code":1,"tag":"z"}`).Expect(http.StatusConflict)
 	s.a.Delete("/dynamic/tags/1").Expect(http.StatusBadRequest)
-	s.a.Delete("/dynamic/tags/1,x,y").Expect(http.StatusOK)
+	s.a.Delete("/dynamic/tags/1,%22x,y%22").Expect(http.StatusOK)
 	require.Len(t, s.a.Get("/dynamic/tags").Records(), 1)
 	s.a.Post("/dynamic/events", `{"day":"2026-01-01"}`).Expect(http.StatusCreated)
 	s.a.Post("/dynamic/events", `{"day":"2026-01-01"}`).Expect(http.StatusConflict)

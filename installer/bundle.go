@@ -160,15 +160,16 @@ func (l Loader) parse(all archive.Files, err error) (*Bundle, archive.Files, err
 	}
 	bundle, own := &Bundle{Manifest: *parsed}, archive.Files{manifestName: all[manifestPath]}
 	for _, name := range slices.Sorted(maps.Keys(all)) {
-		script, isScript := strings.CutPrefix(name, folder+migrationsFolder+"/")
-		if !isScript || !isSQL(name) {
+		inner, inside := strings.CutPrefix(name, folder)
+		parent, script, _ := strings.Cut(inner, "/")
+		if !inside || !strings.EqualFold(parent, migrationsFolder) || !isSQL(name) {
 			continue
 		}
 		if strings.Contains(script, "/") {
 			return nil, nil, modelbase.Errorf(modelbase.CodeBadRequest, "%q is in a subfolder; put each file in %s itself", name, migrationsFolder)
 		}
 		bundle.Migrations = append(bundle.Migrations, dynamic.Migration{Name: script, SQL: string(all[name])})
-		own[strings.TrimPrefix(name, folder)] = all[name]
+		own[inner] = all[name]
 	}
 	if _, err := sqlscript.ParseAll(bundle.Migrations); err != nil {
 		return nil, nil, err

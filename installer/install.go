@@ -92,9 +92,12 @@ func (i *Installer) prepareSchema(ctx context.Context, org uuid.UUID, key string
 		return err
 	case existing.isLive() && (!upgrade || !e.PerTenant):
 	case e.PerTenant && (schema == nil || !schema.At(e.Latest)):
-		if err := i.deployTenant(ctx, e, org, e.Latest); deploy.IsFault(err) {
+		switch err := i.deployTenant(ctx, e, org, e.Latest); {
+		case errors.Is(err, modelbase.ErrBadRequest) && !upgrade && existing != nil && existing.chosen == StatusDeleted:
+			// Its rows forbid the latest version, so it comes back at the one that it had.
+		case deploy.IsFault(err):
 			return i.leavePending(ctx, org, key, err)
-		} else if err != nil {
+		case err != nil:
 			return err
 		}
 	case schema.Served == 0 && schema.Error == "":

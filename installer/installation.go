@@ -85,7 +85,6 @@ func readInstallations(ctx context.Context, tx *gorm.DB, org uuid.UUID) ([]Insta
 		}
 		switch one.Status = one.chosen; {
 		case one.chosen == StatusDeleted:
-			one.MigrationError = ""
 		case one.MigrationError != "":
 			one.Status = StatusError
 		case one.chosen == statusPending:

@@ -30,7 +30,7 @@ func isManifest(name string) bool {
 
 // belongs reports whether a file may be part of the bundle.
 func belongs(name string) bool {
-	return isManifest(name) || isSQL(name) && !isLitter(name) && strings.Contains("/"+name, "/"+migrationsFolder+"/")
+	return isManifest(name) || isSQL(name) && !isLitter(name) && strings.Contains("/"+strings.ToLower(name), "/"+migrationsFolder+"/")
 }
 
 // findManifest prefers the root, where a top folder is then just a folder.
@@ -70,6 +70,10 @@ func (l Loader) collect(files fs.FS) (archive.Files, error) {
 		return collector.Add(name, info, func() (io.ReadCloser, error) { return files.Open(name) })
 	}
 	folder := path.Join(path.Dir(manifestPath), migrationsFolder)
+	siblings, _ := fs.ReadDir(files, path.Dir(manifestPath)) // the manifest was found there
+	if n := slices.IndexFunc(siblings, func(e fs.DirEntry) bool { return strings.EqualFold(e.Name(), migrationsFolder) }); n >= 0 {
+		folder = path.Join(path.Dir(manifestPath), siblings[n].Name())
+	}
 	if err := errors.Join(checkLink(files, path.Dir(manifestPath)), checkLink(files, folder), add(manifestPath)); err != nil {
 		return nil, err
 	}

@@ -105,11 +105,12 @@ func (i *Installer) serveRetry(c *fiber.Ctx) error {
 	ctx := c.UserContext()
 	org, key := addressed(c)
 	e, err := i.entry(ctx, key)
+	whose := org
 	if err == nil && !e.PerTenant {
-		err = permission.RequireOperator(auth.UserFrom(c))
+		whose, err = uuid.Nil, permission.RequireOperator(auth.UserFrom(c))
 	}
 	if err == nil {
-		_, err = i.Retry(ctx, key, org)
+		_, err = i.Retry(ctx, key, whose)
 	}
 	if err != nil {
 		return err

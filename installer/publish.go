@@ -152,10 +152,20 @@ func (i *Installer) rehearse(ctx context.Context, tx *gorm.DB, a *admission) (*d
 		sample.Org = uuid.Max // stands for any tenant
 	}
 	rehearsal, err := i.deployer.Rehearse(ctx, tx, sample, a.release)
-	if err == nil && perTenant(m) {
-		err = rehearsal.Refusal.Err()
+	if err != nil || !perTenant(m) {
+		return rehearsal, deploy.Located(m, err)
 	}
-	return rehearsal, deploy.Located(m, err)
+	if err := rehearsal.Refusal.Err(); err != nil {
+		return nil, deploy.Located(m, err)
+	}
+	// One tenant's rows don't speak for the others'.
+	err = rehearsal.Probe(ctx, tx)
+	for _, f := range rehearsal.Refusal {
+		f.Message = "some tenants' upgrades will be refused: " + f.Message
+		rehearsal.Warnings = append(rehearsal.Warnings, f)
+	}
+	rehearsal.Refusal = nil
+	return rehearsal, err
 }
 
 // afterDeploy brings this process up to date, however a deployment ended. Once a

@@ -34,15 +34,18 @@ type PurgeOptions struct {
 // Purged is what a Purge destroyed.
 type Purged struct {
 	Organizations []uuid.UUID `json:"organizations"`
+	// Forced counts those of them that had not uninstalled.
+	Forced int `json:"forced"`
 	// Kept counts the tenants that still have the addon.
 	Kept int `json:"kept"`
 	// Removed means that its schema and its place in the catalogue went too.
 	Removed bool `json:"removed"`
 }
 
-// Purge destroys the data of the tenants that have uninstalled an addon, each in one
-// transaction. If no tenant is left, it drops the schema and frees the key. Where it
-// can do neither, it returns modelbase.ErrConflict.
+// Purge destroys the data of the tenants that have uninstalled an addon. If no tenant
+// is left, and nothing elsewhere depends on its schema, it drops that and frees the key.
+// Where it can do neither, it returns modelbase.ErrConflict. It goes on past a tenant
+// that fails, so the result counts even with an error.
 func (i *Installer) Purge(ctx context.Context, key string, options PurgeOptions) (Purged, error) {
 	ctx = pg.WithoutTx(ctx)
 	var e *entry
@@ -58,25 +61,34 @@ func (i *Installer) Purge(ctx context.Context, key string, options PurgeOptions)
 	if c := options.Confirmed; c != nil && (c.Removed != planned.Removed || !slices.Equal(c.Organizations, planned.Organizations)) {
 		return Purged{}, conflict("the tenants of %q have changed since the purge was confirmed", key)
 	}
-	done := Purged{Organizations: []uuid.UUID{}, Kept: planned.Kept}
-	for _, org := range planned.Organizations {
-		err := i.erase(ctx, org, key, nil, func(installation *Installation) error {
-			if installation.isLive() && !options.Force {
-				return conflict("%q was installed again meanwhile", key)
+	done, failures := planned, []error{}
+	if e.PerTenant || !planned.Removed { // or else the schema takes every row with it
+		done.Organizations = slices.DeleteFunc(slices.Clone(planned.Organizations), func(org uuid.UUID) bool {
+			err := i.erase(ctx, org, key, nil, options.allow)
+			if err != nil {
+				failures = append(failures, fmt.Errorf("tenant %s: %w", org, err))
 			}
-			return nil
+			return err != nil
 		})
-		if err != nil {
-			return done, fmt.Errorf("tenant %s: %w", org, err)
+	}
+	if err = errors.Join(failures...); err == nil && planned.Removed {
+		err = i.cfg.DB.Alter(ctx, uuid.Nil, ddl.SchemaLock(e.Schema), func(ctx context.Context, tx *gorm.DB) error {
+			return i.unpublish(ctx, tx, e, planned.Organizations, options)
+		})
+		if err != nil && !e.PerTenant {
+			done.Organizations = []uuid.UUID{}
 		}
-		done.Organizations = append(done.Organizations, org)
 	}
-	if planned.Removed {
-		err = i.cfg.DB.Alter(ctx, uuid.Nil, ddl.SchemaLock(e.Schema), func(ctx context.Context, tx *gorm.DB) error { return i.unpublish(ctx, tx, e) })
-		done.Removed = err == nil
-	}
+	done.Removed = planned.Removed && err == nil
 	i.cfg.Logger.InfoContext(ctx, "purged addon", "addon", key, "tenants", len(done.Organizations), "removed", done.Removed)
 	return done, cmp.Or(err, i.cfg.Registry.Sync(ctx))
+}
+
+func (o PurgeOptions) allow(installation *Installation) error {
+	if installation.isLive() && !o.Force {
+		return conflict("%q was installed again meanwhile", installation.Key)
+	}
+	return nil
 }
 
 func planPurge(ctx context.Context, tx *gorm.DB, e *entry, options PurgeOptions) (Purged, error) {
@@ -94,7 +106,9 @@ func planPurge(ctx context.Context, tx *gorm.DB, e *entry, options PurgeOptions)
 	for _, org := range slices.SortedFunc(maps.Keys(tenants), func(a, b uuid.UUID) int { return bytes.Compare(a[:], b[:]) }) {
 		live := tenants[org] == StatusEnabled || tenants[org] == StatusDisabled
 		if cmp.Or(options.OrganizationID, org) == org && (!live || options.Force) {
-			planned.Organizations = append(planned.Organizations, org)
+			if planned.Organizations = append(planned.Organizations, org); live {
+				planned.Forced++
+			}
 		} else if live {
 			planned.Kept++
 		}
@@ -102,7 +116,11 @@ func planPurge(ctx context.Context, tx *gorm.DB, e *entry, options PurgeOptions)
 	planned.Removed = planned.Kept == 0 && options.OrganizationID == uuid.Nil
 	switch _, known := tenants[options.OrganizationID]; {
 	case planned.Removed && !e.PerTenant:
-		return planned, deploy.CheckDrop(ctx, tx, schemas[0])
+		err := deploy.CheckDrop(ctx, tx, schemas[0])
+		if errors.Is(err, modelbase.ErrConflict) && len(planned.Organizations) > 0 && !options.Force {
+			planned.Removed, err = false, nil
+		}
+		return planned, err
 	case planned.Removed, len(planned.Organizations) > 0:
 		return planned, nil
 	case options.OrganizationID == uuid.Nil:
@@ -114,20 +132,38 @@ func planPurge(ctx context.Context, tx *gorm.DB, e *entry, options PurgeOptions)
 	}
 }
 
-func (i *Installer) unpublish(ctx context.Context, tx *gorm.DB, e *entry) error {
+// unpublish drops a shared schema together with the installations of the given tenants.
+func (i *Installer) unpublish(ctx context.Context, tx *gorm.DB, e *entry, orgs []uuid.UUID, options PurgeOptions) error {
 	// An install holds the row, and one that comes later will not find it.
 	if err := pg.Exec(ctx, tx, `SELECT FROM public.metacore_addons WHERE key = $1 FOR UPDATE`, e.Key); err != nil {
 		return err
 	}
 	tenants, tenantsErr := tenantsOf(ctx, tx, e.Key)
 	schemas, schemasErr := deploy.ReadSchemas(ctx, tx, e.Key)
-	switch err := cmp.Or(tenantsErr, schemasErr); {
-	case err != nil:
+	if err := cmp.Or(tenantsErr, schemasErr); err != nil {
 		return err
-	case len(tenants) > 0, e.PerTenant && len(schemas) > 0:
+	}
+	for _, org := range orgs {
+		if _, installed := tenants[org]; !installed || e.PerTenant {
+			continue
+		}
+		delete(tenants, org)
+		installation, err := requireInstallation(ctx, tx, org, e.Key)
+		if err == nil {
+			err = options.allow(installation)
+		}
+		if err == nil {
+			err = i.forget(ctx, tx, installation)
+		}
+		if err != nil {
+			return fmt.Errorf("tenant %s: %w", org, err)
+		}
+	}
+	if len(tenants) > 0 || e.PerTenant && len(schemas) > 0 {
 		return conflict("%q was installed again meanwhile", e.Key)
-	case len(schemas) > 0:
-		if err := i.deployer.Drop(ctx, tx, schemas[0]); err != nil {
+	}
+	for _, shared := range schemas {
+		if err := i.deployer.Drop(ctx, tx, shared); err != nil {
 			return err
 		}
 	}

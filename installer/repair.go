@@ -2,6 +2,7 @@ package installer
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/google/uuid"
@@ -15,8 +16,8 @@ import (
 )
 
 // Retry runs an addon's migrations on from the one that failed, and reads its tables
-// anew. For tenants with schemas of their own, orgID names one, or with uuid.Nil all
-// that are stuck; they go to the latest version, which may hold the fix.
+// anew. For a shared addon orgID is uuid.Nil. Otherwise it names one tenant, or with
+// uuid.Nil all that are stuck; they go to the latest version, which may hold the fix.
 func (i *Installer) Retry(ctx context.Context, key string, orgID uuid.UUID) (Rollout, error) {
 	return i.repair(ctx, key, orgID, func(e *entry, schema *deploy.Schema) error {
 		return i.deploy(ctx, schema, func(_ context.Context, _ *gorm.DB, schema *deploy.Schema) (int64, error) {
@@ -32,19 +33,22 @@ func (i *Installer) Retry(ctx context.Context, key string, orgID uuid.UUID) (Rol
 // them, as when the operator has done their work by hand. It then goes on with the
 // rest. The tenant is chosen as in Retry.
 func (i *Installer) ForceVersion(ctx context.Context, key string, orgID uuid.UUID, number int64) (Rollout, error) {
-	return i.repair(ctx, key, orgID, func(_ *entry, schema *deploy.Schema) error {
+	skipped := map[string]bool{}
+	rollout, err := i.repair(ctx, key, orgID, func(_ *entry, schema *deploy.Schema) error {
 		// The mark stays even if what follows fails.
 		err := i.cfg.DB.Alter(ctx, schema.Org, ddl.SchemaLock(schema.Name), func(ctx context.Context, tx *gorm.DB) error {
-			return force(ctx, tx, schema, number)
+			return force(ctx, tx, schema, number, skipped)
 		})
 		if err != nil {
 			return err
 		}
 		return i.deploy(ctx, schema, toRelease(0))
 	})
+	rollout.Skipped = slices.Sorted(maps.Keys(skipped))
+	return rollout, err
 }
 
-func force(ctx context.Context, tx *gorm.DB, schema *deploy.Schema, number int64) error {
+func force(ctx context.Context, tx *gorm.DB, schema *deploy.Schema, number int64, skipped map[string]bool) error {
 	schema, err := schema.Fresh(ctx, tx)
 	if err != nil {
 		return err
@@ -66,6 +70,9 @@ func force(ctx context.Context, tx *gorm.DB, schema *deploy.Schema, number int64
 		if file.Number > number {
 			break
 		}
+		if len(history) == 0 || file.Number > history[len(history)-1].Number {
+			skipped[file.Name] = true
+		}
 		if err := migrate.Record(ctx, tx, schema.Name, migrate.Applied{Number: file.Number, Name: file.Name}); err != nil {
 			return err
 		}
@@ -79,7 +86,10 @@ func (i *Installer) repair(ctx context.Context, key string, org uuid.UUID, mend 
 	if err != nil {
 		return Rollout{}, err
 	}
-	rollout, err := i.walk(ctx, e, func(schema *deploy.Schema) bool {
+	if !e.PerTenant && org != uuid.Nil {
+		return Rollout{}, modelbase.Errorf(modelbase.CodeBadRequest, "%q has one schema for all tenants, so it cannot be repaired for one", key)
+	}
+	rollout, err := i.walk(ctx, e, func(schema *deploy.Schema, _ bool) bool {
 		return !e.PerTenant || schema.Org == org || org == uuid.Nil && !schema.At(schema.Wanted)
 	}, nil, func(schema *deploy.Schema) error { return mend(e, schema) })
 	switch {

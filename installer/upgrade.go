@@ -115,6 +115,8 @@ type Rollout struct {
 	Total  int              `json:"total"`
 	Done   int              `json:"done"`
 	Failed []RolloutFailure `json:"failed"`
+	// Skipped names the files that ForceVersion took for applied.
+	Skipped []string `json:"skipped,omitempty"`
 }
 
 // RolloutFailure is one tenant's schema that did not get there.
@@ -126,25 +128,26 @@ type RolloutFailure struct {
 
 // UpgradeAll takes each tenant's own schema to the latest version, one at a time. It
 // goes on past a tenant that fails, and calls progress, which may be nil, at the start
-// and after each. Another call takes up only the tenants that are left.
+// and after each. Another call takes up only the tenants that are left. One that has
+// uninstalled catches up when it comes back.
 func (i *Installer) UpgradeAll(ctx context.Context, key string, progress func(Rollout)) (Rollout, error) {
 	e, err := i.entry(ctx, key)
 	if err != nil {
 		return Rollout{}, err
 	}
-	return i.walk(ctx, e, func(schema *deploy.Schema) bool { return !schema.At(e.Latest) }, progress,
+	return i.walk(ctx, e, func(schema *deploy.Schema, deleted bool) bool { return !deleted && !schema.At(e.Latest) }, progress,
 		func(schema *deploy.Schema) error { return i.deploy(ctx, schema, toRelease(e.Latest)) })
 }
 
-// walk passes over tenants that have uninstalled, whose schemas catch up if they
-// come back. A shared schema's failure is its error.
-func (i *Installer) walk(ctx context.Context, e *entry, due func(*deploy.Schema) bool, progress func(Rollout), visit func(*deploy.Schema) error) (Rollout, error) {
+// walk visits the schemas that are due, which is told whether the tenant has
+// uninstalled. A shared schema's failure is its error.
+func (i *Installer) walk(ctx context.Context, e *entry, due func(schema *deploy.Schema, deleted bool) bool, progress func(Rollout), visit func(*deploy.Schema) error) (Rollout, error) {
 	schemas, err := query(ctx, i, uuid.Nil, func(ctx context.Context, tx *gorm.DB) ([]*deploy.Schema, error) {
 		all, schemasErr := deploy.ReadSchemas(ctx, tx, e.Key)
 		tenants, tenantsErr := tenantsOf(ctx, tx, e.Key)
 		return slices.DeleteFunc(all, func(schema *deploy.Schema) bool {
 			status, installed := tenants[schema.Org]
-			return !due(schema) || e.PerTenant && (!installed || status == StatusDeleted)
+			return !due(schema, status == StatusDeleted) || e.PerTenant && !installed
 		}), cmp.Or(schemasErr, tenantsErr)
 	})
 	rollout := Rollout{Total: len(schemas), Failed: []RolloutFailure{}}

@@ -96,10 +96,10 @@ func TestADryRunGivesThePlanAndChangesNothing(t *testing.T) {
 	require.Empty(t, plan(first))
 	s.install(bundle(t, first))
 
-	require.Equal(t, `ALTER TABLE "addon_crm"."contacts" ADD COLUMN "age" integer;
+	require.Equal(t, `ALTER TABLE "addon_crm"."contacts" ALTER COLUMN "name" TYPE text;
+ALTER TABLE "addon_crm"."contacts" ADD COLUMN "age" integer;
 -- 001_step.sql, line 2
 UPDATE contacts SET age = 1;
-ALTER TABLE "addon_crm"."contacts" ALTER COLUMN "name" TYPE text;
 COMMENT ON COLUMN "addon_crm"."contacts"."n" IS 'Deprecated: no longer in the model'`,
 		plan(strings.NewReplacer("1.0.0", "2.0.0", `"string","size":10`, `"text"`, `"n"`, `"age"`).Replace(first), "-- ages\nUPDATE contacts SET age = 1"))
 	require.Equal(t, "1.0.0 enabled", state(s.a))

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -12,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/metacore/metacore/installer"
+	"github.com/metacore/metacore/modelbase"
 )
 
 func addonCommand() *cobra.Command {
@@ -123,7 +125,7 @@ func installCommand() *cobra.Command {
 				} else if err == nil {
 					result.Installation, secret, err = i.InstallPublished(ctx, org.id, key)
 				}
-				if err != nil {
+				if err := inError(ctx, i, key, result.Installation, err); err != nil {
 					return err
 				}
 				text := describe(result.Installation)
@@ -134,6 +136,29 @@ func installCommand() *cobra.Command {
 			})
 		},
 	}, &org, "the tenant"), "org")
+}
+
+// inError gives one exit code to each way that an install can meet an addon in error.
+func inError(ctx context.Context, i *installer.Installer, key string, installation *installer.Installation, err error) error {
+	why := ""
+	if err == nil {
+		why = installation.MigrationError
+	} else if errors.Is(err, modelbase.ErrUnavailable) {
+		why = published(ctx, i, key).MigrationError
+	}
+	if why == "" {
+		return err
+	}
+	return modelbase.Errorf(modelbase.CodeMigration, "%s is in error: %s", key, why)
+}
+
+// published returns the zero Addon where the catalogue has none, or cannot be read.
+func published(ctx context.Context, i *installer.Installer, key string) installer.Addon {
+	addons, _ := i.Addons(ctx)
+	if n := slices.IndexFunc(addons, func(a installer.Addon) bool { return a.Key == key }); n >= 0 {
+		return addons[n]
+	}
+	return installer.Addon{}
 }
 
 func listCommand() *cobra.Command {

@@ -135,8 +135,14 @@ func TestAnOperatorTakesAnAddonThroughItsLife(t *testing.T) {
 	require.Equal(t, envelope{Code: "migration_failed", Message: "migration 010.sql, line 1: division by zero"}, failure)
 	require.Regexp(t, `pad +2.0.0 +shared +error +migration 010.sql`, o.run(0, "addon list"))
 	o.run(4, "migration retry --module=pad")
+	o.run(4, "addon install pad --org "+orgA)
+	o.run(4, "addon install pad --org "+uuid.NewString())
 	o.run(3, "addon publish "+archive)
+	o.run(3, "migration force-version --module=pad --version=010 --org "+orgA)
 	o.run(0, "migration force-version --module=pad --version=010")
+	server := proctest.Start(t, o.command("serve --addon "+archive))
+	server.Await("Serving") // with the later version
+	server.Stop()
 	o.run(0, "addon disable pad --org "+orgA)
 	var listed struct {
 		Data []struct{ Version, Status string }
@@ -162,7 +168,7 @@ func TestUpgradeShowsItsProgressAndWhoFailed(t *testing.T) {
 	o.run(0, "addon install pad --org "+orgB)
 	output := o.run(4, "addon upgrade "+folder(t, "2.0.0", "schema-per-tenant", "SELECT 1 / (current_setting('app.current_org') <> '"+orgB+"')::int"))
 	require.Regexp(t, `(?s)\(0/2\).*\(2/2.*Upgraded 1 of 2 schemas\n  tenant `+orgB+": migration 008.sql", output)
-	require.Contains(t, o.run(0, "migration force-version --module pad --version 8"), "Repaired 1 of 1 schema.")
+	require.Contains(t, o.run(0, "migration force-version --module pad --version 8"), "Repaired 1 of 1 schema, without running 008.sql.")
 	require.Equal(t, "Nothing is left to do.\n", o.run(0, "addon upgrade pad"))
 }
 

@@ -53,8 +53,14 @@ func packCommand() *cobra.Command {
 		Args:  cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			format := installer.TarGz
-			if strings.EqualFold(filepath.Ext(output), ".zip") {
+			switch strings.ToLower(filepath.Ext(output)) {
+			case ".zip":
 				format = installer.Zip
+			case ".gz", ".tgz":
+			default:
+				if output != "" {
+					return usagef("--output must end in .tar.gz, .tgz or .zip")
+				}
 			}
 			var packed bytes.Buffer
 			bundle, err := installer.Loader{}.Pack(&packed, args[0], format)

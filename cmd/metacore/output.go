@@ -2,10 +2,13 @@ package main
 
 import (
 	"bufio"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -46,6 +49,11 @@ type partialError struct {
 	data json.RawMessage
 }
 
+func partial[T any](err error, result T) error {
+	data, _ := json.Marshal(result) // results hold only numbers and text
+	return partialError{err, data}
+}
+
 func (p partialError) Unwrap() error { return p.error }
 
 func withJSON(cmd *cobra.Command) *cobra.Command {
@@ -55,7 +63,8 @@ func withJSON(cmd *cobra.Command) *cobra.Command {
 
 func wantsJSON(cmd *cobra.Command) bool {
 	wanted, _ := cmd.Flags().GetBool("json") // false where there is no such flag
-	return wanted
+	// A faulty flag before it keeps it from being read.
+	return wanted || !cmd.Flags().Changed("json") && slices.Contains(os.Args, "--json")
 }
 
 type envelope struct {
@@ -111,6 +120,9 @@ func fail(cmd *cobra.Command, err error) int {
 		failure.Code = coded.Code
 	} else if errors.Is(err, fs.ErrNotExist) {
 		failure.Code = modelbase.CodeNotFound
+	}
+	if errors.Is(err, context.Canceled) {
+		failure.Code, failure.Message = "interrupted", strings.Replace(failure.Message, context.Canceled.Error(), "interrupted; run it again to go on", 1)
 	}
 	if _, ok := errors.AsType[usageError](err); ok {
 		failure.Code = codeUsage

@@ -27,7 +27,7 @@ func uninstallCommand() *cobra.Command {
 				key := keyOf(args[0])
 				installation, err := i.Installation(ctx, org.id, key)
 				if err == nil && mode != "soft" {
-					err = confirm(cmd, fmt.Sprintf("All data of %s in tenant %s will be destroyed.", key, org.id))
+					err = confirm(cmd, fmt.Sprintf("All data of %s in tenant %s will be destroyed, and any rows that its foreign keys cascade to.", key, org.id))
 				}
 				outcome := map[string]string{"soft": "kept", "hard": "destroyed", "export": "destroyed, and is in " + output}[mode]
 				if err == nil && mode == "export" {
@@ -74,7 +74,7 @@ func purgeCommand() *cobra.Command {
 				// Whoever uninstalled while the question stood was not asked about.
 				options.OrganizationID, options.Confirmed = org.id, &purged
 				if purged, err = i.Purge(ctx, key, options); err != nil {
-					return err
+					return partial(fmt.Errorf("%w\n%s", err, describePurge(key, purged, "was")), purged)
 				}
 				return show(cmd, purged, describePurge(key, purged, "was"))
 			})
@@ -88,8 +88,11 @@ func purgeCommand() *cobra.Command {
 
 func describePurge(key string, purged installer.Purged, verb string) string {
 	text := fmt.Sprintf("The data of %s in %s %s destroyed.", key, counted(len(purged.Organizations), "tenant"), verb)
+	if purged.Forced > 0 {
+		text += fmt.Sprintf(" Of those, %d had not uninstalled it.", purged.Forced)
+	}
 	if purged.Removed {
 		return text + fmt.Sprintf(" The addon %s removed from the catalogue, with its tables.", verb)
 	}
-	return text + fmt.Sprintf(" It stays installed in %s.", counted(purged.Kept, "tenant"))
+	return text + fmt.Sprintf(" The addon stays in the catalogue, and in %s.", counted(purged.Kept, "other tenant"))
 }

@@ -2,16 +2,20 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"net"
 
+	"github.com/Masterminds/semver/v3"
 	"github.com/gofiber/fiber/v2"
 	"github.com/spf13/cobra"
 
 	"github.com/metacore/metacore/host"
 	"github.com/metacore/metacore/installer"
 	"github.com/metacore/metacore/localpg"
+	"github.com/metacore/metacore/modelbase"
 )
 
 func serveCommand() *cobra.Command {
@@ -44,7 +48,12 @@ func serveCommand() *cobra.Command {
 
 func serve(ctx context.Context, out io.Writer, app *host.App, address string, bundles []*installer.Bundle) error {
 	for _, bundle := range bundles {
-		if _, err := app.Installer.Publish(ctx, bundle); err != nil {
+		// An addon in error, or one that was upgraded since, must not keep the others from being served.
+		switch _, err := app.Installer.Publish(ctx, bundle); {
+		case err == nil:
+		case errors.Is(err, modelbase.ErrMigration), errors.Is(err, modelbase.ErrConflict) && isOutdated(ctx, app, bundle):
+			slog.WarnContext(ctx, "a bundle was not published", "addon", bundle.Manifest.Key, "error", err)
+		default:
 			return fmt.Errorf("publish %s: %w", bundle.Manifest.Key, err)
 		}
 	}
@@ -58,4 +67,10 @@ func serve(ctx context.Context, out io.Writer, app *host.App, address string, bu
 	}
 	_, _ = fmt.Fprintf(out, "Serving http://%s/api\n", listener.Addr()) // nobody may be reading
 	return app.Serve(ctx, server, listener)
+}
+
+func isOutdated(ctx context.Context, app *host.App, bundle *installer.Bundle) bool {
+	latest, latestErr := semver.NewVersion(published(ctx, app.Installer, bundle.Manifest.Key).Version)
+	own, ownErr := semver.NewVersion(bundle.Manifest.Version)
+	return latestErr == nil && ownErr == nil && own.LessThan(latest)
 }

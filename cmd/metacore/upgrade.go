@@ -2,8 +2,8 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -80,11 +80,14 @@ func progressBar(cmd *cobra.Command, key string) func(installer.Rollout) {
 
 func showRollout(cmd *cobra.Command, verb string, rollout installer.Rollout, err error) error {
 	summary := fmt.Sprintf("%s %d of %s", verb, rollout.Done, counted(rollout.Total, "schema"))
+	if len(rollout.Skipped) > 0 {
+		summary += ", without running " + strings.Join(rollout.Skipped, ", ")
+	}
 	switch {
-	case err != nil && rollout.Total <= 1:
+	case err != nil && rollout.Total <= 1 && len(rollout.Skipped) == 0:
 		return err
 	case err != nil:
-		err = fmt.Errorf("%s, and stopped; run it again to go on: %w", summary, err)
+		err = fmt.Errorf("%s, and stopped: %w", summary, err)
 	case rollout.Total == 0:
 		return show(cmd, rollout, "Nothing is left to do.")
 	case len(rollout.Failed) == 0:
@@ -95,6 +98,5 @@ func showRollout(cmd *cobra.Command, verb string, rollout installer.Rollout, err
 		}
 		err = modelbase.Errorf(modelbase.CodeMigration, "%s", summary)
 	}
-	data, _ := json.Marshal(rollout) // it holds only numbers and text
-	return partialError{err, data}
+	return partial(err, rollout)
 }

@@ -20,8 +20,11 @@ import (
 // Files holds contents by clean, relative, slash-separated path.
 type Files map[string][]byte
 
-// Is reports whether data starts as an archive does.
-func Is(data []byte) bool { return isGzip(data) || isZip(data) }
+// Is reports whether data starts as an archive does, even a plain .tar, which Read refuses.
+func Is(data []byte) bool {
+	const tarMagicAt = 257
+	return isGzip(data) || isZip(data) || bytes.HasPrefix(data[min(len(data), tarMagicAt):], []byte("ustar")) && bytes.Contains(data, []byte{0})
+}
 
 func isGzip(data []byte) bool { return bytes.HasPrefix(data, []byte("\x1f\x8b")) }
 

@@ -87,14 +87,19 @@ type Plan struct {
 	Warnings []Finding
 }
 
+func exists(ctx context.Context, tx *gorm.DB, query string) (found bool, err error) {
+	err = pg.QueryRow(ctx, tx, "SELECT EXISTS ("+query+")", nil, &found)
+	return found, err
+}
+
 // Probe adds to the Refusal what the rows forbid. It blocks no request.
 func (p *Plan) Probe(ctx context.Context, tx *gorm.DB) error {
 	for _, c := range p.Changes {
 		if c.probe == "" {
 			continue
 		}
-		var forbidden bool
-		if err := pg.QueryRow(ctx, tx, "SELECT EXISTS ("+c.probe+")", nil, &forbidden); err != nil {
+		forbidden, err := exists(ctx, tx, c.probe)
+		if err != nil {
 			return err
 		}
 		if forbidden {

@@ -23,7 +23,7 @@ func (s *subject) forbid(c *Change, refusal, rows string, columns ...string) {
 }
 
 func (s *subject) addColumn(column *modelbase.Column) {
-	early := s.Pending.Mentions(s.model.Table, column.Name)
+	early := s.needed()
 	added := *column
 	// A migration gets its turn to fill the column before that is required.
 	unfilled := column.NotNull && defaultSQL(s.model, column) == "" && !column.Type.Serial
@@ -67,14 +67,14 @@ func (s *subject) alterColumn(ctx context.Context, tx *gorm.DB, column *modelbas
 			s.change(column.Name, alter+" DROP DEFAULT")
 		}
 	case have.Default == "", !unchanged && !s.model.Managed(column):
-		s.change(column.Name, alter+" SET DEFAULT "+wanted)
+		s.change(column.Name, alter+" SET DEFAULT "+wanted).Early = s.needed()
 	}
 	switch {
 	case column.NotNull && !have.NotNull && !s.model.Managed(column):
 		s.forbid(s.change(column.Name, alter+" SET NOT NULL"),
 			"it is now required, but some rows have no value", " WHERE "+sqltext.Ident(column.Name)+" IS NULL", column.Name)
 	case !column.NotNull && have.NotNull && was != nil && was.NotNull:
-		s.change(column.Name, alter+" DROP NOT NULL")
+		s.change(column.Name, alter+" DROP NOT NULL").Early = s.needed()
 	}
 	return nil
 }
@@ -104,7 +104,7 @@ func (s *subject) deprecate() {
 		case s.model.Column(have.Name) != nil, have.Comment == deprecated, s.defined(have.Name):
 		case left:
 			if have.NotNull && !have.Identity {
-				s.change(have.Name, "ALTER COLUMN "+sqltext.Ident(have.Name)+" DROP NOT NULL")
+				s.change(have.Name, "ALTER COLUMN "+sqltext.Ident(have.Name)+" DROP NOT NULL").Early = s.needed()
 			}
 			s.comment(have.Name, deprecated)
 		case have.NotNull && have.Default == "" && !have.Identity:

@@ -15,11 +15,11 @@ import (
 type Table struct {
 	Schema, Name, Comment string
 	Kind                  Kind
-	// Tenant names the tenant column, or is empty.
-	Tenant      string
-	Columns     []Column
-	Indexes     []Index
-	ForeignKeys []ForeignKey
+	// Tenant names the tenant column, and Policed the one that the policy has so far.
+	Tenant, Policed string
+	Columns         []Column
+	Indexes         []Index
+	ForeignKeys     []ForeignKey
 	// Guards are the kernel's triggers that add the tenant to a foreign key.
 	Guards []string
 	// Invoker means that a view obeys the policies of whoever reads it.

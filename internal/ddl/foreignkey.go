@@ -41,7 +41,9 @@ func (s *subject) foreignKeys(ctx context.Context, tx *gorm.DB) error {
 		column, ours := s.model.Column(name), s.keyedColumn(have) != ""
 		alike := column != nil && column.Ref != nil && column.Ref.Schema == have.Schema && column.Ref.Table == have.Table
 		if alike && (!ours || column.Ref.OnDelete == have.OnDelete) || ours && s.onlyAdd {
-			present[name] = true
+			if present[name] = true; alike && column.Ref.OnDelete != "" && column.Ref.OnDelete != have.OnDelete {
+				s.Warnings = append(s.Warnings, finding(s.model, name, "onDelete has no effect, since a migration made the foreign key %s", have.Name))
+			}
 		} else if ours {
 			s.dropKey(have)
 		}

@@ -27,7 +27,8 @@ func (s *subject) indexes(ctx context.Context, tx *gorm.DB) error {
 		// A uniqueness that the model gave up, or that must now skip deleted rows.
 		ours := have.Unique && have.Name == names.Index(s.model.Table, s.model.WithoutTenant(have.Columns), true)
 		if ours && !s.onlyAdd && (!slices.ContainsFunc(wanted, same) || have.Whole && s.model.DeletedAt != nil) {
-			s.add("", "DROP INDEX "+sqltext.Ident(s.model.Schema, have.Name))
+			// One that is made again must not be missing while the files run.
+			s.add("", "DROP INDEX "+sqltext.Ident(s.model.Schema, have.Name)).Early = s.needed() && !slices.ContainsFunc(wanted, same)
 		} else {
 			wanted = slices.DeleteFunc(wanted, same)
 		}
@@ -44,6 +45,9 @@ func (s *subject) indexes(ctx context.Context, tx *gorm.DB) error {
 		switch {
 		case index.Unique:
 			s.forbidDuplicates(c, index)
+			c.Early = s.Pending.Mentions(s.model.Table, "on conflict") && !slices.ContainsFunc(index.Columns, s.defined) &&
+				!slices.ContainsFunc(s.table.Indexes, func(x Index) bool { return x.Name == index.Name }) &&
+				!slices.ContainsFunc(index.Columns, func(name string) bool { return s.Pending.Rewrites(s.model.Table, name) })
 		case large:
 			c.Deferred, c.Statements[0] = true, strings.Replace(c.Statements[0], "INDEX", "INDEX CONCURRENTLY", 1)
 		}

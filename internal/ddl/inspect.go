@@ -23,24 +23,32 @@ func columnNames(table, numbers string) string {
 		JOIN pg_attribute a ON a.attrelid = ` + table + ` AND a.attnum = k.attnum)`
 }
 
-// tenantOf gives a table's tenant column: the one that the host named, or else one
-// of the usual names. Of several, it keeps the one that the policy has, and passes
-// over one that points at a table of the same schema, such as a CRM's organizations.
+// policed gives the column that a table's policy takes for the tenant's.
+func policed(table string) string {
+	return `(SELECT attname FROM pg_attribute WHERE attrelid = ` + table + `.oid AND attnum = (SELECT max(d.refobjsubid) FROM pg_policy p
+		JOIN pg_depend d ON d.classid = 'pg_policy'::regclass AND d.objid = p.oid WHERE p.polrelid = ` + table + `.oid AND p.polname = '` + ownerWall + `'))`
+}
+
+// tenantOf gives a table's tenant column: the one that the host named, or else one of
+// the usual names. An addon's table may have several, as when a CRM has organizations
+// of its own, and so they are ranked.
 func tenantOf(table, schema string) string {
 	return strings.NewReplacer("{t}", table, "{n}", schema, "{names}", sqltext.Literal(sqltext.Array(names.TenantColumns))).Replace(`coalesce(
 	(SELECT tenant_column FROM public.metacore_host_tables WHERE schema_name = {n}.nspname AND table_name = {t}.relname),
 	(SELECT a.attname FROM pg_attribute a WHERE a.attrelid = {t}.oid AND a.attname = ANY ({names}::name[])
-	ORDER BY a.atttypid <> 'uuid'::regtype,
-		NOT EXISTS (SELECT FROM pg_policy p WHERE p.polrelid = a.attrelid AND p.polname = '` + ownerWall + `'
-			AND strpos(pg_get_expr(p.polqual, p.polrelid), '(' || a.attname || ' = ') > 0),
-		EXISTS (SELECT FROM pg_constraint k WHERE k.conrelid = a.attrelid AND k.conkey = ARRAY[a.attnum]
-			AND (SELECT relnamespace FROM pg_class WHERE oid = k.confrelid) = {n}.oid),
-		NOT EXISTS (SELECT FROM pg_index i WHERE i.indrelid = a.attrelid AND i.indisprimary AND i.indkey[0] = a.attnum),
+	ORDER BY CASE WHEN {n}.nspname ~ '^(` + names.AddonSchemaPrefix + `|` + names.ModuleSchemaPrefix + `)' THEN ARRAY[
+			a.atttypid = 'uuid'::regtype,
+			a.attname IS NOT DISTINCT FROM ` + policed("{t}") + `,
+			NOT EXISTS (SELECT FROM pg_constraint k WHERE k.conrelid = a.attrelid AND k.conkey = ARRAY[a.attnum]
+				AND (SELECT relnamespace FROM pg_class WHERE oid = k.confrelid) = {n}.oid),
+			a.attname = 'tenant_id' AND starts_with({n}.nspname, '` + names.ModuleSchemaPrefix + `'),
+			EXISTS (SELECT FROM pg_index i WHERE i.indrelid = a.attrelid AND i.indisprimary AND i.indkey[0] = a.attnum),
+			a.attnotnull] END DESC,
 		array_position({names}::name[], a.attname) LIMIT 1))`)
 }
 
 var inspectSQL = `SELECT json_build_object('Schema', n.nspname, 'Name', c.relname, 'Comment', obj_description(c.oid, 'pg_class'),
-	'Kind', c.relkind, 'Tenant', ` + tenantOf("c", "n") + `,
+	'Kind', c.relkind, 'Tenant', ` + tenantOf("c", "n") + `, 'Policed', ` + policed("c") + `,
 	'Columns', (SELECT json_agg(json_build_object('Name', a.attname, 'Type', format_type(a.atttypid, a.atttypmod),
 			'NotNull', a.attnotnull, 'Identity', a.attidentity <> '', 'Generated', a.attgenerated <> '' OR a.attidentity = 'a',
 			'Default', (SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef WHERE adrelid = a.attrelid AND adnum = a.attnum),
@@ -120,13 +128,24 @@ func InspectSchema(ctx context.Context, db *gorm.DB, schema string) (Tables, err
 	for _, table := range found {
 		all[table.Name] = table
 	}
-	// A view with several of the usual names follows the table that it reads.
 	for _, view := range found {
-		for _, read := range view.Reads {
-			if source := all[read.Table]; read.Schema == schema && source != nil && source.IsTable() && view.Column(source.Tenant) != nil {
+		all.followTenant(view, map[string]bool{})
+	}
+	return all, nil
+}
+
+// followTenant gives a view that has several of the usual names the tenant column of
+// what it reads.
+func (all Tables) followTenant(view *Table, seen map[string]bool) {
+	seen[view.Name] = true
+	for _, read := range view.Reads {
+		if source := all[read.Table]; read.Schema == view.Schema && source != nil {
+			if !seen[source.Name] {
+				all.followTenant(source, seen)
+			}
+			if view.Column(source.Tenant) != nil {
 				view.Tenant = source.Tenant
 			}
 		}
 	}
-	return all, nil
 }

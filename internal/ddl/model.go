@@ -83,6 +83,7 @@ func Adapt(declared *modelbase.Model, table *Table) *modelbase.Model {
 		model.Writers, model.Indexes = modelbase.WrittenByTenants, nil
 		for _, index := range declared.Indexes {
 			if index.Columns = model.WithoutTenant(index.Columns); len(index.Columns) > 0 || index.Unique {
+				index.Name = names.Index(model.Table, index.Columns, index.Unique)
 				model.Indexes = append(model.Indexes, index)
 			}
 		}

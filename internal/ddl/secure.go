@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/google/uuid"
 	"gorm.io/gorm"
@@ -55,43 +56,45 @@ func (l Layout) Preview(owner, requestRole string, model *modelbase.Model) []str
 }
 
 // Secure makes or repairs the protection of everything in the schema, and returns
-// its tables. A tenant column that is no uuid gives a Refusal.
+// its tables. A tenant column that is no uuid, or has lost its name, gives a Refusal.
 func (l Layout) Secure(ctx context.Context, tx *gorm.DB, requestRole string) (Tables, error) {
-	tables, err := InspectSchema(ctx, tx, l.Schema)
+	tables, err := l.inspectRenamed(ctx, tx)
 	if err != nil {
 		return nil, err
 	}
 	var protections []Protection
 	var statements []string
 	for _, table := range tables.Sorted() {
-		if tenant := table.Column(table.Tenant); tenant != nil && tenant.Type != coltype.UUIDType.SQL {
-			return nil, Refusal{finding(table.Model(), tenant.Name, "it is %s, and a tenant column must be uuid", tenant.Type)}
+		if err := checkTenant(ctx, tx, table); err != nil {
+			return nil, err
 		}
 		if table.Kind == View && !table.Invoker {
 			statements = append(statements, "ALTER VIEW "+sqltext.Ident(l.Schema, table.Name)+" SET (security_invoker = true)")
 		}
 		protections, statements = append(protections, l.Protection(table)), append(statements, guardRepairs(table)...)
 	}
-	others, err := pg.Column[string](ctx, tx, othersSQL, l.Schema, requestRole)
-	if err == nil {
-		err = pg.ExecAll(ctx, tx, append(statements, others...))
-	}
-	if err != nil {
+	if err := pg.ExecAll(ctx, tx, statements); err != nil {
 		return nil, err
 	}
-	return tables, Protect(ctx, tx, requestRole, l.Schema, protections...)
+	if err := Protect(ctx, tx, requestRole, l.Schema, protections...); err != nil {
+		return nil, err
+	}
+	return tables, l.tame(ctx, tx, requestRole)
 }
 
-// othersSQL gives the statements that let an addon's triggers work for a request:
-// unqualified names in a function must mean the addon's tables then too, and not
-// the host's, and its sequences must be usable.
-var othersSQL = `SELECT format('ALTER FUNCTION %s SET search_path = %I, public', p.oid::regprocedure, $1::text)
-FROM pg_proc p WHERE p.oid = ANY (` + InSchema("pg_proc") + `) AND p.prokind = 'f' AND p.prosqlbody IS NULL
-	AND p.prolang IN (SELECT oid FROM pg_language WHERE lanname IN ('sql', 'plpgsql'))
-	AND NOT EXISTS (SELECT FROM unnest(p.proconfig) setting WHERE starts_with(setting, 'search_path='))
-UNION ALL SELECT format('GRANT USAGE ON SEQUENCE %s TO %I', s.oid::regclass, $2::text)
-FROM pg_class s WHERE s.oid = ANY (` + InSchema("pg_class") + `)
-	AND CASE WHEN s.relkind = 'S' AND $2 <> '' THEN NOT has_sequence_privilege($2::name, s.oid, 'USAGE') END`
+func checkTenant(ctx context.Context, tx *gorm.DB, table *Table) error {
+	if tenant := table.Column(table.Tenant); tenant != nil && tenant.Type != coltype.UUIDType.SQL {
+		return Refusal{finding(table.Model(), tenant.Name, "it is %s, and a tenant column must be uuid", tenant.Type)}
+	}
+	if table.Policed == "" || table.Policed == table.Tenant {
+		return nil
+	}
+	filled, err := exists(ctx, tx, "SELECT FROM "+sqltext.Ident(table.Schema, table.Name))
+	if filled {
+		return Refusal{finding(table.Model(), table.Policed, "it says whose the rows are, so it must keep one of the names %s", strings.Join(names.TenantColumns, ", "))}
+	}
+	return err
+}
 
 // guardRepairs gives a trigger to each foreign key between tenants' tables that
 // lacks the tenant, since its check ignores policies.

@@ -3,10 +3,12 @@ package ddl
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 
 	"gorm.io/gorm"
 
+	"github.com/metacore/metacore/internal/names"
 	"github.com/metacore/metacore/internal/sqlscript"
 	"github.com/metacore/metacore/modelbase"
 )
@@ -21,6 +23,12 @@ type Design struct {
 	// Pending are the migrations that will run between the Early changes and the
 	// rest. What they define is not judged until they have.
 	Pending sqlscript.Outline
+	// Served is what the schema had when Previous was reached.
+	Served Tables
+	// Abandoned are the models of a version that was begun since, and Ran those of its
+	// migrations that were.
+	Abandoned []*modelbase.Model
+	Ran       sqlscript.Outline
 	// Live allows Deferred changes.
 	Live bool
 
@@ -45,11 +53,15 @@ type subject struct {
 
 // Diff plans the changes, given what the schema has. It changes nothing.
 func (design Design) Diff(ctx context.Context, tx *gorm.DB, tables Tables) (*Plan, error) {
-	d := &differ{Design: design, tables: tables, adapted: map[string]*modelbase.Model{}}
+	d := &differ{Design: design, tables: maps.Clone(tables), adapted: map[string]*modelbase.Model{}}
+	d.recall()
+	if err := d.abandon(ctx, tx); err != nil {
+		return nil, err
+	}
 	d.retire()
 	var subjects []subject
 	for _, model := range d.Models {
-		s := subject{differ: d, model: model, was: byTable(d.Previous, model.Table), table: tables[model.Table]}
+		s := subject{differ: d, model: model, was: byTable(d.Previous, model.Table), table: d.tables[model.Table]}
 		switch {
 		case d.Pending.Creates(model.Table):
 			continue
@@ -127,8 +139,8 @@ func (s *subject) checkShape() bool {
 		s.refuse("", "whether a table is org_scoped cannot change")
 	case key == nil && s.table.Primary() != nil:
 		s.refuse("", "its primary key is %v, and a declared table needs one column beside the tenant", s.table.Primary())
-	case s.was != nil && s.was.DeletedAt != nil && declared.DeletedAt == nil && s.table.deletedAt() != "" && !s.defined(s.was.DeletedAt.Name):
-		s.refuse(s.was.DeletedAt.Name, "soft_delete cannot be switched off, since deleted rows would come back")
+	case declared.DeletedAt == nil && s.deletedSoftly() && !s.defined(names.DeletedAt):
+		s.refuse(names.DeletedAt, "soft_delete cannot be switched off, since deleted rows would come back")
 	case key == nil, s.was == nil, s.defined(declared.Key.Name):
 		return true
 	case s.was.Key.Name != declared.Key.Name && key.Name != declared.Key.Name:
@@ -140,6 +152,17 @@ func (s *subject) checkShape() bool {
 	}
 	return false
 }
+
+func (s *subject) deletedSoftly() bool {
+	if s.was != nil {
+		return s.was.DeletedAt != nil && s.table.deletedAt() != ""
+	}
+	return s.Served[s.table.Name] != nil && s.table.deletedAt() != ""
+}
+
+// needed reports whether a pending file names the table, and so should find it with
+// what the model adds and loosens, as it would on a new install.
+func (s *subject) needed() bool { return s.Pending.Mentions(s.model.Table) }
 
 func (s *subject) defined(column string) bool { return s.Pending.Defines(s.model.Table, column) }
 

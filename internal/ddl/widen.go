@@ -29,6 +29,12 @@ SELECT json_build_object('Name', format('%I.%I', n.nspname, c.relname), 'Query',
 FROM (SELECT oid, max(depth) AS depth FROM dependent GROUP BY oid) v
 	JOIN pg_class c ON c.oid = v.oid JOIN pg_namespace n ON n.oid = c.relnamespace ORDER BY v.depth, c.oid`
 
+// obstaclesSQL lists what else keeps a column's type from changing.
+const obstaclesSQL = `SELECT pg_describe_object(d.classid, d.objid, 0) FROM pg_attribute a
+	JOIN pg_depend d ON d.refclassid = 'pg_class'::regclass AND d.refobjid = a.attrelid AND d.refobjsubid = a.attnum
+WHERE a.attrelid = to_regclass($1) AND a.attname = $2 AND d.deptype = 'n'
+	AND d.classid = ANY ('{pg_trigger,pg_policy,pg_proc,pg_attrdef}'::regclass[])`
+
 type dependent struct {
 	Name, Query, Options string
 	Plain                bool
@@ -41,15 +47,22 @@ func (s *subject) widen(ctx context.Context, tx *gorm.DB, column *modelbase.Colu
 	if err != nil {
 		return err
 	}
+	others, err := pg.Column[string](ctx, tx, obstaclesSQL, tableSQL(s.model), column.Name)
+	if err != nil {
+		return err
+	}
+	for _, other := range others {
+		views = append(views, dependent{Name: "the " + other})
+	}
 	statements := []string{"ALTER TABLE " + tableSQL(s.model) + " ALTER COLUMN " + sqltext.Ident(column.Name) + " TYPE " + column.Type.SQL}
 	for _, view := range views {
 		if !view.Plain {
-			s.refuse(column.Name, "it cannot become %s under %s; change its type in a migration that makes that view again", column.Type, view.Name)
+			s.refuse(column.Name, "it cannot become %s under %s; change its type in a migration that makes that again", column.Type, view.Name)
 			return nil
 		}
 		statements = slices.Concat([]string{"DROP VIEW " + view.Name}, statements,
 			[]string{"CREATE VIEW " + view.Name + " WITH (" + view.Options + ") AS" + view.Query})
 	}
-	s.add(column.Name, statements...).Early = s.Pending.Mentions(s.model.Table, column.Name)
+	s.add(column.Name, statements...).Early = s.needed()
 	return nil
 }

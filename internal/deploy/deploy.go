@@ -100,7 +100,7 @@ func (d *deployment) start(ctx context.Context, tx *gorm.DB) (err error) {
 
 func (d *deployment) complete(ctx context.Context) error {
 	if len(d.next.pending) > 0 {
-		if err := d.Apply(ctx, migrate.Job{Layout: d.next.layout, Files: d.next.pending, Check: d.stillWanted}); err != nil {
+		if err := d.Apply(ctx, migrate.Job{Layout: d.next.layout, Files: d.next.pending, Check: d.stillWanted, Provide: d.next.provide}); err != nil {
 			return err
 		}
 		if err := d.finishAlone(ctx); err != nil {
@@ -167,7 +167,11 @@ func (d *deployment) finish(ctx context.Context, tx *gorm.DB) error {
 	if err != nil {
 		return err
 	}
-	d.warnings = slices.Concat(d.warnings, d.next.Warnings, tablemodel.Warnings(layout, tables))
+	cautions, err := layout.Cautions(ctx, tx, tables)
+	if err != nil {
+		return err
+	}
+	d.warnings = slices.Concat(d.warnings, d.next.Warnings, tablemodel.Warnings(layout, tables), cautions)
 	return d.update(ctx, tx, `wanted = $2, served = $2, error = '', tables = $3, indexing = $4`, string(described), slices.ContainsFunc(d.next.Changes, deferred))
 }
 

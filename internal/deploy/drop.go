@@ -59,9 +59,9 @@ func (d *Deployer) Erase(ctx context.Context, tx *gorm.DB, schema *Schema, org u
 	case err != nil:
 		return err
 	case schema.Org == uuid.Nil:
-		return rows.Delete(ctx, tx, exported)
+		return d.DB.Transaction(ctx, pg.Sweep(org), func(ctx context.Context, tx *gorm.DB) error { return rows.Delete(ctx, tx, exported) })
 	case exported != nil:
-		if err := rows.Hold(ctx, tx, schema, exported); err != nil {
+		if err := rows.Hold(ctx, tx, exported); err != nil {
 			return err
 		}
 	}

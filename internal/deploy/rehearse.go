@@ -21,6 +21,7 @@ import (
 // pending files, and then the other changes.
 type Rehearsal struct {
 	*ddl.Plan
+	design  ddl.Design
 	layout  ddl.Layout
 	pending []*sqlscript.File
 	// fresh means that the schema has nothing in it, if it exists at all.
@@ -40,15 +41,13 @@ func (d *Deployer) Rehearse(ctx context.Context, tx *gorm.DB, schema *Schema, re
 		return nil, err
 	}
 	r := &Rehearsal{layout: tablemodel.Layout(m, schema.Name, schema.Org), pending: sqlscript.In(pending, m.Schema(), schema.Name)}
-	design := ddl.Design{Pending: sqlscript.NewOutline(r.pending), Live: true}
-	if design.Models, err = m.CompileIn(schema.Name); err != nil {
+	design, err := readPast(ctx, tx, schema, release)
+	if err != nil {
 		return nil, err
 	}
-	if schema.Served != 0 {
-		// A manifest that no longer compiles must not block the version that mends it.
-		if served, err := ReadRelease(ctx, tx, schema.Served); err == nil {
-			design.Previous, _ = served.Manifest.CompileIn(schema.Name)
-		}
+	design.Pending, design.Live = sqlscript.NewOutline(r.pending), true
+	if design.Models, err = m.CompileIn(schema.Name); err != nil {
+		return nil, err
 	}
 	outside, err := d.resolve(ctx, tx, release, schema.Name, design.Models)
 	if err != nil {
@@ -61,7 +60,7 @@ func (d *Deployer) Rehearse(ctx context.Context, tx *gorm.DB, schema *Schema, re
 	if r.Plan, err = design.Diff(ctx, tx, tables); err != nil {
 		return nil, err
 	}
-	r.fresh = len(tables) == 0 && len(history) == 0
+	r.design, r.fresh = design, len(tables) == 0 && len(history) == 0
 	r.Warnings = append(r.Warnings, outside...)
 	for _, gone := range history.Missing(release.Files) {
 		r.Warnings = append(r.Warnings, ddl.Finding{Message: fmt.Sprintf("migration %s was applied and is not in the bundle, so a new install would not get it", gone.Name)})
@@ -72,6 +71,53 @@ func (d *Deployer) Rehearse(ctx context.Context, tx *gorm.DB, schema *Schema, re
 		}
 	}
 	return r, nil
+}
+
+// readPast fills in what a Design knows of the schema's earlier releases. One that no
+// longer compiles is left out, so that it cannot block the version that mends it.
+func readPast(ctx context.Context, tx *gorm.DB, schema *Schema, next *Release) (design ddl.Design, err error) {
+	var servedFiles []*sqlscript.File
+	if schema.Served != 0 {
+		if served, err := ReadRelease(ctx, tx, schema.Served); err == nil {
+			design.Previous, _ = served.Manifest.CompileIn(schema.Name)
+			servedFiles = served.Files
+		}
+		stored, err := pg.Documents[ddl.Tables](ctx, tx, `SELECT tables FROM public.metacore_schemas WHERE name = $1`, schema.Name)
+		if err != nil || len(stored) == 0 {
+			return design, err
+		}
+		design.Served = stored[0]
+	}
+	if schema.Wanted == schema.Served || schema.Wanted == next.ID {
+		return design, nil
+	}
+	abandoned, err := ReadRelease(ctx, tx, schema.Wanted)
+	if err != nil {
+		return design, err
+	}
+	design.Abandoned, _ = abandoned.Manifest.CompileIn(schema.Name)
+	ran, err := migrate.Begun(ctx, tx, schema.Name, abandoned.Files)
+	design.Ran = sqlscript.NewOutline(slices.DeleteFunc(ran, func(f *sqlscript.File) bool {
+		return slices.ContainsFunc(servedFiles, func(old *sqlscript.File) bool { return old.Number == f.Number })
+	}))
+	return design, err
+}
+
+// provide makes what one statement needs of the declared tables as they now stand,
+// where reading the files beforehand could not tell, as after a rename.
+func (r *Rehearsal) provide(ctx context.Context, tx *gorm.DB, statement sqlscript.Statement) error {
+	tables, err := ddl.InspectSchema(ctx, tx, r.layout.Schema)
+	if err != nil {
+		return err
+	}
+	design := ddl.Design{Models: r.design.Models, Previous: r.design.Previous}
+	design.Pending = sqlscript.NewOutline([]*sqlscript.File{{Groups: [][]sqlscript.Statement{{statement}}}})
+	plan, err := design.Diff(ctx, tx, tables)
+	if err != nil {
+		return err
+	}
+	plan.Refusal = nil // later statements may yet mend it
+	return plan.Apply(ctx, tx, early)
 }
 
 func early(c ddl.Change) bool    { return c.Early }

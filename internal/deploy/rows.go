@@ -24,6 +24,7 @@ import (
 
 // Rows is all that one tenant has in one schema, served or not, deleted or not.
 type Rows struct {
+	schema string
 	// sources holds a FROM and WHERE for each table, in which that is "t".
 	sources map[string]string
 }
@@ -34,7 +35,7 @@ func RowsOf(ctx context.Context, tx *gorm.DB, schema *Schema, org uuid.UUID) (Ro
 	if err != nil {
 		return Rows{}, err
 	}
-	rows := Rows{sources: map[string]string{}}
+	rows := Rows{schema: schema.Name, sources: map[string]string{}}
 	for _, table := range tables {
 		source := "FROM ONLY " + sqltext.Ident(schema.Name, table.Name) + " t"
 		switch {
@@ -117,6 +118,30 @@ var errChanged = modelbase.Errorf(modelbase.CodeConflict, "rows were written whi
 // Delete removes the rows from a shared schema, in one statement so that foreign
 // keys among them do not matter. If exported is not nil, they must be just those.
 func (r Rows) Delete(ctx context.Context, tx *gorm.DB, exported Tally) error {
+	if exported == nil {
+		return r.delete(ctx, tx, nil)
+	}
+	// A foreign key may cascade to rows that are nobody's, or another addon's.
+	elsewhere := func() ([]string, error) {
+		return pg.Column[string](ctx, tx, `SELECT concat(schemaname, '.', relname, ' ', n_tup_del) FROM pg_stat_xact_user_tables
+			WHERE n_tup_del > 0 AND NOT (schemaname = $1 AND relname = ANY ($2::name[]))`, r.schema, sqltext.Array(slices.Collect(maps.Keys(r.sources))))
+	}
+	before, err := elsewhere()
+	if err == nil {
+		err = r.delete(ctx, tx, exported)
+	}
+	if err != nil {
+		return err
+	}
+	after, err := elsewhere()
+	if i := slices.IndexFunc(after, func(count string) bool { return !slices.Contains(before, count) }); i >= 0 {
+		table := after[i][:strings.LastIndexByte(after[i], ' ')]
+		return modelbase.Errorf(modelbase.CodeConflict, "rows of %s would go too, and the export lacks them; only a hard uninstall destroys those", table)
+	}
+	return err
+}
+
+func (r Rows) delete(ctx context.Context, tx *gorm.DB, exported Tally) error {
 	// An addon's triggers may write rows as others go, as to a log of its own.
 	const rounds = 5
 	for round := range rounds {
@@ -140,9 +165,9 @@ func (r Rows) Delete(ctx context.Context, tx *gorm.DB, exported Tally) error {
 }
 
 // Hold keeps the rows from changing, and makes sure that they are those exported.
-func (r Rows) Hold(ctx context.Context, tx *gorm.DB, schema *Schema, exported Tally) error {
+func (r Rows) Hold(ctx context.Context, tx *gorm.DB, exported Tally) error {
 	for table := range r.sources {
-		if err := pg.Exec(ctx, tx, "LOCK "+sqltext.Ident(schema.Name, table)); err != nil {
+		if err := pg.Exec(ctx, tx, "LOCK "+sqltext.Ident(r.schema, table)); err != nil {
 			return err
 		}
 	}

@@ -72,7 +72,7 @@ func parseFilter(column, text string) (modelbase.Filter, error) {
 	case !prefixed:
 	case op == modelbase.OpIn, op == modelbase.OpNotIn:
 		var err error
-		if filter.Values, err = splitList(rest); err != nil {
+		if filter.Values, err = SplitList(rest); err != nil {
 			return filter, modelbase.Errorf(modelbase.CodeBadRequest, "filter on %q: %v", column, err)
 		}
 		return filter, nil
@@ -100,10 +100,10 @@ func takesOneValue(op modelbase.Operator) bool {
 	}
 }
 
-// splitList splits at commas. A value in double quotes may hold commas, and a
+// SplitList splits at commas. A value in double quotes may hold commas, and a
 // doubled quote for a quote. Elsewhere a quote is a plain character, which is
 // where encoding/csv would differ, as it would on line breaks.
-func splitList(text string) ([]string, error) {
+func SplitList(text string) ([]string, error) {
 	var values []string
 	for more := text != ""; more; {
 		var value string

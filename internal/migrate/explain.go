@@ -16,14 +16,14 @@ const (
 	undefinedObject   = "42704"
 	invalidForeignKey = "42830"
 	undefinedFunction = "42883"
-	undefinedTable    = "42P01"
+	noConflictTarget  = "42P10"
 )
 
 var hints = map[string]string{
-	inTransaction:   "give the file the line " + sqlscript.NoTransactionMarker,
-	endsTransaction: "give the file the line " + sqlscript.NoTransactionMarker,
-	duplicateColumn: "a declared table is made with all its columns, so write ADD COLUMN IF NOT EXISTS",
-	undefinedTable:  "a name with no schema means the addon's own",
+	inTransaction:     "give the file the line " + sqlscript.NoTransactionMarker,
+	endsTransaction:   "give the file the line " + sqlscript.NoTransactionMarker,
+	duplicateColumn:   "a declared table is made with all its columns, so write ADD COLUMN IF NOT EXISTS",
+	pg.UndefinedTable: "a name with no schema means the addon's own",
 	invalidForeignKey: "a declared table's key starts with its tenant column, so refer to both, as in " +
 		"FOREIGN KEY (organization_id, ticket_id) REFERENCES tickets (organization_id, id)",
 }
@@ -34,6 +34,12 @@ func hasCode(err error, codes ...string) bool {
 }
 
 func lacksName(err error) bool { return hasCode(err, undefinedFunction, undefinedObject) }
+
+func lacksDeclared(err error) bool {
+	return hasCode(err, pg.UndefinedTable, pg.UndefinedColumn, noConflictTarget)
+}
+
+func mayPassLater(err error) bool { return lacksName(err) || lacksDeclared(err) }
 
 // doneAlready reports the errors of making or dropping an index a second time.
 func doneAlready(err error) bool { return hasCode(err, pg.DuplicateTable, undefinedObject) }

@@ -61,6 +61,13 @@ func (h History) Pending(files []*sqlscript.File) (pending []*sqlscript.File, er
 	return pending, nil
 }
 
+// Begun returns the files that the schema has had, whole or in part.
+func Begun(ctx context.Context, tx *gorm.DB, schema string, files []*sqlscript.File) ([]*sqlscript.File, error) {
+	numbers, err := pg.Column[int64](ctx, tx, `SELECT number FROM public.metacore_migrations WHERE schema_name = $1
+		UNION SELECT number FROM public.metacore_migration_progress WHERE schema_name = $1 AND done > 0`, schema)
+	return slices.DeleteFunc(slices.Clone(files), func(f *sqlscript.File) bool { return !slices.Contains(numbers, f.Number) }), err
+}
+
 // Missing returns what was applied and is not among the files.
 func (h History) Missing(files []*sqlscript.File) History {
 	return slices.DeleteFunc(slices.Clone(h), func(a Applied) bool {

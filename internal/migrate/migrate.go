@@ -13,6 +13,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
+	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/internal/ddl"
 	"github.com/metacore/metacore/internal/pg"
@@ -33,6 +34,9 @@ type Job struct {
 	Files []*sqlscript.File
 	// Check, if set, runs under the lock before each step, and can call the job off.
 	Check pg.Work
+	// Provide, if set, gets a turn to make the table, column or unique index that a
+	// statement has failed for want of.
+	Provide func(context.Context, *gorm.DB, sqlscript.Statement) error
 }
 
 // run is a Job under way.

@@ -117,11 +117,18 @@ func (r *run) runStatements(ctx context.Context, tx *gorm.DB, file *sqlscript.Fi
 		return nil
 	}
 	once := func(s sqlscript.Statement) error { return path.exec(ctx, s) }
-	if err := inSavepoint(ctx, tx, func() error { return each(once) }); !lacksName(err) {
+	if err := inSavepoint(ctx, tx, func() error { return each(once) }); !mayPassLater(err) {
 		return err
 	}
 	return each(func(s sqlscript.Statement) error {
-		return path.again(ctx, s, inSavepoint(ctx, tx, func() error { return once(s) }))
+		err := inSavepoint(ctx, tx, func() error { return once(s) })
+		if lacksDeclared(err) && r.Provide != nil {
+			if err := r.Provide(ctx, tx, s); err != nil {
+				return err
+			}
+			err = inSavepoint(ctx, tx, func() error { return once(s) })
+		}
+		return path.again(ctx, s, err)
 	})
 }
 
@@ -130,7 +137,7 @@ func inSavepoint(ctx context.Context, tx *gorm.DB, work func() error) error {
 		return err
 	}
 	err := work()
-	if err != nil && !lacksName(err) {
+	if err != nil && !mayPassLater(err) {
 		return err
 	}
 	closing := []string{"ROLLBACK TO metacore_migration", "RELEASE metacore_migration"}

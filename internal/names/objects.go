@@ -3,6 +3,7 @@ package names
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"regexp"
 	"strings"
 )
 
@@ -21,6 +22,11 @@ func Index(table string, columns []string, unique bool) string {
 	}
 	return object(table, columns, "idx")
 }
+
+var objectName = regexp.MustCompile(`_[0-9a-f]{8}_(?:pkey|fkey|key|idx)$`)
+
+// IsObject reports whether a name is of the kind that the three above give.
+func IsObject(name string) bool { return objectName.MatchString(name) }
 
 // TenantGuard names the trigger that adds the tenant to a foreign key. Another
 // definition gives another name.

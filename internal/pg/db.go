@@ -127,6 +127,10 @@ func Maintenance(org uuid.UUID) Scope {
 	return Scope{org: org, owner: true, allTenants: org == uuid.Nil, untimed: true}
 }
 
+// Sweep is Maintenance of one tenant under the request role, for statements that fire
+// an addon's triggers, which must stay within the tenant.
+func Sweep(org uuid.UUID) Scope { return Scope{org: org, untimed: true} }
+
 // Snapshot makes a transaction of the scope read one moment, and write nothing.
 func (s Scope) Snapshot() Scope {
 	s.snapshot = true
@@ -151,7 +155,8 @@ func (db *DB) settings(scope Scope) []any {
 	case scope.allTenants:
 		return []any{"", "on", role, "0"}
 	case scope.untimed:
-		return []any{scope.org.String(), "", role, "0"}
+		// The walls open only for "on". Any value lifts an addon's own policies.
+		return []any{scope.org.String(), "own", role, "0"}
 	default:
 		return []any{scope.org.String(), "", role, db.timeoutSetting}
 	}

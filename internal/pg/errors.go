@@ -25,6 +25,9 @@ const (
 	UniqueViolation     = "23505"
 	CheckViolation      = "23514"
 	ExclusionViolation  = "23P01"
+	UndefinedColumn     = "42703"
+	UndefinedTable      = "42P01"
+	UndefinedSchema     = "3F000"
 	DuplicateTable      = "42P07"
 	ProgramLimit        = "54000"
 

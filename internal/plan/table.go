@@ -11,6 +11,7 @@ import (
 
 	"github.com/metacore/metacore/internal/coltype"
 	"github.com/metacore/metacore/internal/jsonx"
+	"github.com/metacore/metacore/internal/listquery"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/sqltext"
 	"github.com/metacore/metacore/modelbase"
@@ -110,11 +111,14 @@ func (t *Table) column(c *modelbase.Column) string { return "t." + t.byName[c.Na
 const keySeparator = "\x00"
 
 // ParseKey returns an id in canonical form, or modelbase.ErrBadRequest. The id of a
-// key of several columns is their values with commas between.
+// key of several columns is their values, written as in an IN filter.
 func (t *Table) ParseKey(id string) (string, error) {
-	values := strings.SplitN(id, ",", len(t.keyParts))
-	if len(values) < len(t.keyParts) {
-		return "", modelbase.Errorf(modelbase.CodeBadRequest, "the id must be the key's %d values, with commas between", len(t.keyParts))
+	values := []string{id}
+	if len(t.keyParts) > 1 {
+		if values, _ = listquery.SplitList(id); len(values) != len(t.keyParts) {
+			return "", modelbase.Errorf(modelbase.CodeBadRequest,
+				"the id must be the key's %d values with commas between, and double quotes around one that has a comma", len(t.keyParts))
+		}
 	}
 	for i, part := range t.keyParts {
 		var problem *coltype.Problem

@@ -52,11 +52,13 @@ func (o Outline) Defines(table, column string) bool {
 	})
 }
 
-var writing = regexp.MustCompile(` (?:update|delete from|merge into) `)
+var writing = regexp.MustCompile(` (?:update (?:\S+ ){1,6}set|delete from|merge into) `)
 
 // Rewrites reports whether a statement that names the column changes or deletes rows.
 func (o Outline) Rewrites(table, column string) bool {
-	return o.any([]string{table, column}, writing.MatchString)
+	return o.any([]string{table, column}, func(statement string) bool {
+		return writing.MatchString(strings.ReplaceAll(statement, " do update ", " "))
+	})
 }
 
 func (o Outline) any(names []string, accept func(statement string) bool) bool {
