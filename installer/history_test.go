@@ -16,7 +16,7 @@ import (
 func TestACorrectedManifestIsNotHeldToTheOneThatFailed(t *testing.T) {
 	s := newSite(t, pgtest.PlainOwner)
 	const index = "CREATE INDEX ON contacts (name)"
-	require.ErrorIs(t, s.publish(migrated(t, addon("crm", "1.0.0", "contacts", `{"name":"nmae","type":"string","required":true}`), index)), modelbase.ErrMigration)
+	require.ErrorIs(t, s.publish(migrated(t, addon("crm", "1.0.0", "contacts", `{"name":"typo","type":"string","required":true}`), index)), modelbase.ErrMigration)
 	s.install(migrated(t, crm, index))
 	create(s.a, contacts, `{"name":"ann"}`)
 
