@@ -6,7 +6,7 @@ import (
 	"maps"
 	"net/http"
 	"net/http/httptest"
-	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -64,7 +64,7 @@ func TestBadTokensAreRefusedWithTheirCause(t *testing.T) {
 		return token(t, jwt.SigningMethodHS256, secret, jwt.MapClaims{name: value})
 	}
 	for bad, cause := range map[string]string{
-		"": "malformed", "a.b.c": "malformed", changed("roles", 5): "malformed",
+		"": "malformed", "a.b.c": "malformed", changed("roles", 5): "roles must be text",
 		token(t, jwt.SigningMethodHS256, []byte("other"), nil):                 "not signed",
 		token(t, jwt.SigningMethodHS512, secret, nil):                          "not signed",
 		token(t, jwt.SigningMethodNone, jwt.UnsafeAllowNoneSignatureType, nil): "not signed",
@@ -76,9 +76,13 @@ func TestBadTokensAreRefusedWithTheirCause(t *testing.T) {
 		require.ErrorContains(t, err, cause)
 	}
 
-	_, err := a.Verify(changed("roles", slices.Repeat([]string{"agent"}, 50)))
+	roles := []string{"agent"}
+	for i := range 50 {
+		roles = append(roles, "role"+strconv.Itoa(i))
+	}
+	_, err := a.Verify(changed("roles", roles[:50]))
 	require.NoError(t, err)
-	for _, large := range []string{changed("roles", slices.Repeat([]string{"agent"}, 51)), changed("padding", strings.Repeat("x", 8<<10))} {
+	for _, large := range []string{changed("roles", roles), changed("padding", strings.Repeat("x", 8<<10))} {
 		_, err := a.Verify(large)
 		require.ErrorIs(t, err, modelbase.ErrTooLarge)
 	}
@@ -143,7 +147,7 @@ func TestTheResolverComesBeforeTheToken(t *testing.T) {
 
 func TestAWeakConfigurationIsRefused(t *testing.T) {
 	_, err := auth.New(auth.Config{})
-	require.ErrorContains(t, err, "secret or a resolver")
+	require.ErrorContains(t, err, "provider or a resolver")
 	_, err = auth.New(auth.Config{Secret: secret[:31]})
 	require.ErrorContains(t, err, "needs 32")
 	_, err = auth.Sign(secret[:31], ann, time.Hour)

@@ -3,10 +3,13 @@ package auth
 import (
 	"bytes"
 	"errors"
+	"maps"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/gofiber/fiber/v2"
+	"github.com/golang-jwt/jwt/v5"
 
 	"github.com/metacore/metacore/internal/cache"
 	"github.com/metacore/metacore/internal/httpx"
@@ -18,19 +21,21 @@ import (
 // answers 401, unless it is a *modelbase.Error or a *fiber.Error.
 type Resolver func(c *fiber.Ctx) (modelbase.AuthUser, error)
 
-// Config needs a Secret, a Resolver or both.
+// Config needs at least one of Secret, Provider and Resolver.
 type Config struct {
 	// Secret verifies HS256 tokens. It has MinSecretBytes or more.
 	Secret   []byte
+	Provider *Provider
 	Resolver Resolver
 	Limits   modelbase.Limits
 }
 
 // Authenticator is safe for concurrent use.
 type Authenticator struct {
-	secret   []byte
-	resolver Resolver
-	limits   modelbase.Limits
+	// verifiers is keyed by algorithm.
+	verifiers map[string]*verifier
+	resolver  Resolver
+	limits    modelbase.Limits
 	// tokens spares a client's next request the signature and the JSON.
 	tokens *cache.Cache[string, verified]
 }
@@ -39,17 +44,24 @@ const maxCachedTokenBytes = 4 << 20
 
 // New returns an Authenticator, or says what the configuration lacks.
 func New(cfg Config) (*Authenticator, error) {
-	if len(cfg.Secret) == 0 && cfg.Resolver == nil {
-		return nil, errors.New("set a JWT secret or a resolver")
+	if len(cfg.Secret) == 0 && cfg.Provider == nil && cfg.Resolver == nil {
+		return nil, errors.New("set a JWT secret, an OpenID provider or a resolver")
 	}
 	if err := checkSecret(cfg.Secret); err != nil && len(cfg.Secret) > 0 {
 		return nil, err
 	}
+	verifiers := map[string]*verifier{}
+	if len(cfg.Secret) > 0 {
+		verifiers[jwt.SigningMethodHS256.Alg()] = secretVerifier(bytes.Clone(cfg.Secret))
+	}
+	if cfg.Provider != nil {
+		verifiers[cfg.Provider.algorithm] = &cfg.Provider.verifier
+	}
 	return &Authenticator{
-		secret:   bytes.Clone(cfg.Secret),
-		resolver: cfg.Resolver,
-		limits:   cfg.Limits.WithDefaults(),
-		tokens:   cache.New[string](maxCachedTokenBytes, 0, func(v verified) int { return v.size }),
+		verifiers: verifiers,
+		resolver:  cfg.Resolver,
+		limits:    cfg.Limits.WithDefaults(),
+		tokens:    cache.New[string](maxCachedTokenBytes, 0, func(v verified) int { return v.size }),
 	}, nil
 }
 
@@ -57,7 +69,7 @@ func New(cfg Config) (*Authenticator, error) {
 // limit it returns modelbase.ErrTooLarge.
 func (a *Authenticator) Verify(token string) (modelbase.AuthUser, error) {
 	switch {
-	case len(a.secret) == 0:
+	case len(a.verifiers) == 0:
 		return nil, invalid("this server takes none")
 	case len(token) > a.limits.TokenBytes:
 		return nil, modelbase.Errorf(modelbase.CodeTooLarge, "the token is past the limit of %d bytes", a.limits.TokenBytes)
@@ -66,7 +78,11 @@ func (a *Authenticator) Verify(token string) (modelbase.AuthUser, error) {
 		return known.user, nil
 	}
 	token = strings.Clone(token) // it may point into a request's buffer
-	checked, err := verify(token, a.secret, a.limits.Roles)
+	v := a.verifiers[algorithmOf(token)]
+	if v == nil {
+		return nil, invalid("it is malformed, or not signed with " + strings.Join(slices.Sorted(maps.Keys(a.verifiers)), " or "))
+	}
+	checked, err := v.verify(token, a.limits.Roles)
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +93,7 @@ func (a *Authenticator) Verify(token string) (modelbase.AuthUser, error) {
 type userKey struct{}
 
 // Middleware admits only callers that have a tenant. After it, UserFrom gives
-// the caller, and c.UserContext() names the tenant.
+// the caller, and c.UserContext() names them and their tenant.
 func (a *Authenticator) Middleware(c *fiber.Ctx) error {
 	if c.Locals(a) != nil {
 		return c.Next()
@@ -86,15 +102,28 @@ func (a *Authenticator) Middleware(c *fiber.Ctx) error {
 	if err != nil {
 		return httpx.Fail(c, err)
 	}
-	org, err := modelbase.TenantOf(user)
-	if err != nil {
+	if _, err := modelbase.TenantOf(user); err != nil {
 		return httpx.Fail(c, err)
 	}
+	a.Admit(c, user)
+	return c.Next()
+}
+
+// Admit makes a user who was identified in another way the request's caller. Middleware
+// then lets the request pass.
+func (a *Authenticator) Admit(c *fiber.Ctx, user modelbase.AuthUser) {
 	// Marked by this Authenticator, so that another kernel's check never stands in for it.
 	c.Locals(a, true)
 	c.Locals(userKey{}, user)
-	c.SetUserContext(modelbase.WithOrganization(c.UserContext(), org))
-	return c.Next()
+	c.SetUserContext(modelbase.WithUser(c.UserContext(), user))
+}
+
+// Bearer returns the request's bearer token, or "". It points into the request's buffer.
+func Bearer(c *fiber.Ctx) string {
+	if scheme, token, _ := strings.Cut(c.Get(fiber.HeaderAuthorization), " "); strings.EqualFold(scheme, "Bearer") {
+		return strings.TrimSpace(token)
+	}
+	return ""
 }
 
 func (a *Authenticator) identify(c *fiber.Ctx) (modelbase.AuthUser, error) {
@@ -103,15 +132,15 @@ func (a *Authenticator) identify(c *fiber.Ctx) (modelbase.AuthUser, error) {
 		if err != nil {
 			return nil, refusal(err)
 		}
-		if user != nil || len(a.secret) == 0 {
+		if user != nil || len(a.verifiers) == 0 {
 			return user, nil
 		}
 	}
-	scheme, token, _ := strings.Cut(c.Get(fiber.HeaderAuthorization), " ")
-	if !strings.EqualFold(scheme, "Bearer") {
+	token := Bearer(c)
+	if token == "" {
 		return nil, modelbase.Errorf(modelbase.CodeUnauthenticated, "authentication required: send Authorization: Bearer and a token")
 	}
-	return a.Verify(strings.TrimSpace(token))
+	return a.Verify(token)
 }
 
 func refusal(err error) error {

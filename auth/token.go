@@ -2,13 +2,10 @@ package auth
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
-	"github.com/google/uuid"
 
 	"github.com/metacore/metacore/modelbase"
 )
@@ -25,10 +22,8 @@ func checkSecret(secret []byte) error {
 
 type claims struct {
 	jwt.RegisteredClaims
-	Org      string           `json:"org,omitempty"`
-	TenantID string           `json:"tenant_id,omitempty"`
-	Role     string           `json:"role,omitempty"`
-	Roles    jwt.ClaimStrings `json:"roles,omitempty"`
+	Org   string   `json:"org"`
+	Roles []string `json:"roles,omitempty"`
 }
 
 // Sign returns an HS256 token for the user that expires after ttl.
@@ -47,53 +42,4 @@ func Sign(secret []byte, user modelbase.AuthUser, ttl time.Duration) (string, er
 		Org:   org.String(),
 		Roles: modelbase.RolesOf(user),
 	}).SignedString(secret)
-}
-
-// verified is a token that passed, until it expires.
-type verified struct {
-	user    modelbase.AuthUser
-	expires time.Time
-	size    int
-}
-
-// The algorithm is pinned, so a token cannot choose how it is checked.
-var parser = jwt.NewParser(jwt.WithValidMethods([]string{jwt.SigningMethodHS256.Alg()}), jwt.WithExpirationRequired())
-
-func invalid(reason string) error {
-	return modelbase.Errorf(modelbase.CodeUnauthenticated, "invalid token: %s", reason)
-}
-
-func verify(token string, secret []byte, maxRoles int) (verified, error) {
-	var c claims
-	_, err := parser.ParseWithClaims(token, &c, func(*jwt.Token) (any, error) { return secret, nil })
-	switch {
-	case errors.Is(err, jwt.ErrTokenExpired):
-		return verified{}, invalid("it has expired")
-	case errors.Is(err, jwt.ErrTokenNotValidYet):
-		return verified{}, invalid("it is not valid yet")
-	case errors.Is(err, jwt.ErrTokenRequiredClaimMissing):
-		return verified{}, invalid("it has no exp")
-	case errors.Is(err, jwt.ErrTokenSignatureInvalid):
-		return verified{}, invalid("it is not signed with this server's secret and HS256")
-	case err != nil:
-		return verified{}, invalid("it is malformed")
-	}
-
-	user := User{Roles: slices.Clip(c.Roles)}
-	if c.Role != "" && !slices.Contains(user.Roles, c.Role) {
-		user.Roles = slices.Concat([]string{c.Role}, user.Roles)
-	}
-	if len(user.Roles) > maxRoles {
-		return verified{}, modelbase.Errorf(modelbase.CodeTooLarge, "the token is past the limit of %d roles", maxRoles)
-	}
-	if user.ID, err = uuid.Parse(c.Subject); err != nil {
-		return verified{}, invalid("sub must be a UUID")
-	}
-	if user.OrganizationID, err = uuid.Parse(cmp.Or(c.Org, c.TenantID)); err != nil || user.OrganizationID == uuid.Nil {
-		return verified{}, invalid("org or tenant_id must be a UUID")
-	}
-	if other, _ := uuid.Parse(cmp.Or(c.TenantID, c.Org)); other != user.OrganizationID {
-		return verified{}, invalid("org and tenant_id differ")
-	}
-	return verified{user: user, expires: c.ExpiresAt.Time, size: len(token)}, nil
 }

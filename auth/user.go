@@ -1,4 +1,5 @@
-// Package auth finds out who is calling: from a signed token, or from the host's
+// Package auth finds out who is calling: from a token that the host or an OpenID provider
+// signed, or from the host's
 // own resolver. It stores no users and no passwords.
 package auth
 

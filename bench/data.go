@@ -15,6 +15,7 @@ import (
 	"github.com/metacore/metacore/host"
 	"github.com/metacore/metacore/installer"
 	"github.com/metacore/metacore/manifest"
+	"github.com/metacore/metacore/permission"
 )
 
 //go:embed manifest.json
@@ -39,8 +40,8 @@ SELECT orgs[1 + n % cardinality(orgs)], 'Ticket ' || n || ': ' || md5(n::text),
 FROM generate_series(1, ?) n, LATERAL (SELECT now() - (? - n) * interval '1 second' AS at) t,
 	(SELECT array_agg(organization_id) AS orgs FROM metacore_installations) o`
 
-// load installs the addon for each tenant, grants the role "agent" what the
-// benchmark does, and fills the table.
+// load installs the addon for each tenant, gives its user a role of the
+// tenant's own, and fills the table.
 func load(ctx context.Context, databaseURL string, o options) (_ *dataset, err error) {
 	data := &dataset{secret: rand.Text() + rand.Text()}
 	app, db, err := openKernel(ctx, databaseURL, data.secret)
@@ -52,14 +53,11 @@ func load(ctx context.Context, databaseURL string, o options) (_ *dataset, err e
 	if err != nil {
 		return nil, err
 	}
-	if err := app.Grants.GrantRole(ctx, "agent", "tickets.read", "tickets.create"); err != nil {
-		return nil, err
-	}
 	for range o.tenants {
-		user := auth.User{ID: uuid.New(), OrganizationID: uuid.New(), Roles: []string{"agent"}}
+		user := auth.User{ID: uuid.New(), OrganizationID: uuid.New()}
 		_, _, installErr := app.Installer.InstallContext(ctx, user.OrganizationID, &installer.Bundle{Manifest: *parsed})
 		token, signErr := auth.Sign([]byte(data.secret), user, 24*time.Hour)
-		if err := errors.Join(installErr, signErr); err != nil {
+		if err := errors.Join(installErr, signErr, makeAgent(ctx, app, user)); err != nil {
 			return nil, err
 		}
 		data.tenants = append(data.tenants, tenant{id: user.OrganizationID.String(), authorization: "Bearer " + token})
@@ -77,6 +75,15 @@ func load(ctx context.Context, databaseURL string, o options) (_ *dataset, err e
 		err = errors.Join(err, db.Raw("SELECT id::text FROM addon_bench.tickets WHERE organization_id = ?", t.id).Scan(&t.tickets).Error)
 	}
 	return data, err
+}
+
+func makeAgent(ctx context.Context, app *host.App, user auth.User) error {
+	owner := auth.User{ID: uuid.New(), OrganizationID: user.OrganizationID, Roles: []string{"owner"}}
+	role, err := app.Roles.Create(ctx, owner, permission.RoleChange{Name: new("Agent"), Permissions: []permission.Capability{"tickets.read", "tickets.create"}})
+	if err == nil {
+		_, _, err = app.Roles.Assign(ctx, owner, user.ID, role.ID)
+	}
+	return err
 }
 
 func openKernel(ctx context.Context, databaseURL, secret string) (*host.App, *gorm.DB, error) {

@@ -2,6 +2,7 @@ package docs
 
 import (
 	"context"
+	"fmt"
 	"net/http"
 	"strings"
 	"testing"
@@ -9,6 +10,7 @@ import (
 	"github.com/gofiber/fiber/v2"
 	"github.com/google/uuid"
 	"github.com/stretchr/testify/require"
+	"golang.org/x/oauth2/clientcredentials"
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/auth"
@@ -121,6 +123,39 @@ func TestOwnRoutes(t *testing.T) {
 
 	require.NoError(t, err)
 	require.JSONEq(t, `{"open":1}`, k.As(orgID, "agent").Get("/backlog").Body)
+}
+
+func TestARoleWithRules(t *testing.T) {
+	k, orgID := helpdesk(t, nil)
+	owner := k.As(orgID, "owner")
+	owner.Post("/roles", blocks(t, "permissions.md", "json")[0]).Expect(http.StatusCreated)
+	owner.Post("/dynamic/tickets", `{"subject":"s","status":"solved"}`).Expect(http.StatusCreated)
+	owner.Post("/dynamic/tickets", `{"subject":"s"}`).Expect(http.StatusCreated)
+	seen := k.As(orgID, "agent").Get("/dynamic/tickets").Records()
+	require.Len(t, seen, 1)
+	require.NotContains(t, seen[0], "details")
+}
+
+func TestAMachineClient(t *testing.T) {
+	k, orgID := helpdesk(t, func(_ *host.App, api fiber.Router) {
+		api.Get("/backlog", func(c *fiber.Ctx) error { return c.SendStatus(http.StatusNoContent) })
+	})
+	app, ctx, baseURL := k.App, t.Context(), k.URL
+	made := k.As(orgID, "owner").Post("/apps", blocks(t, "machines.md", "json")[0]).Record()
+	clientID, clientSecret := fmt.Sprint(made["client_id"]), fmt.Sprint(made["client_secret"])
+
+	err := app.Apps.MapRoute(ctx, "GET /backlog", "tickets.read")
+	require.NoError(t, err)
+
+	config := clientcredentials.Config{ClientID: clientID, ClientSecret: clientSecret, TokenURL: baseURL + "/api/oauth/token"}
+	client := config.Client(ctx)
+
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, baseURL+"/api/backlog", nil)
+	require.NoError(t, err)
+	answer, err := client.Do(request)
+	require.NoError(t, err)
+	require.NoError(t, answer.Body.Close())
+	require.Equal(t, http.StatusNoContent, answer.StatusCode)
 }
 
 // Ticket is a host's struct over an addon's table.

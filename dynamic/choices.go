@@ -55,12 +55,17 @@ type choice struct {
 
 // optionsConfig returns the host's answer, or else the manifest's.
 func (c *call) optionsConfig(ctx context.Context, field string) (*OptionsConfig, error) {
-	if resolve := c.service.cfg.Options; resolve != nil {
+	shown, _, err := c.service.cfg.Permission.Visible(ctx, c.user, c.entry)
+	if err != nil {
+		return nil, err
+	}
+	hidden := shown.Column(field) == nil && c.Column(field) != nil
+	if resolve := c.service.cfg.Options; resolve != nil && !hidden {
 		if config, err := resolve(ctx, c.user, c.entry.Served, field); config != nil || err != nil {
 			return config, err
 		}
 	}
-	switch column := c.Column(field); {
+	switch column := shown.Column(field); {
 	case column == c.Key, column == nil && field == "id":
 		return &OptionsConfig{Model: c.entry.Served}, nil
 	case column == nil:
@@ -81,7 +86,7 @@ func (c *call) optionsConfig(ctx context.Context, field string) (*OptionsConfig,
 // options needs read permission on the model whose rows, or static choices, it returns.
 func (c *call) options(ctx context.Context, config *OptionsConfig, term, filterValue string, limit int) ([]choice, error) {
 	if config.Model == "" {
-		return staticChoices(config.Static, term, limit), c.may(ctx, c.entry, permission.ActionRead)
+		return staticChoices(config.Static, term, limit), c.permit(ctx, permission.ActionRead)
 	}
 	target, err := c.service.open(ctx, config.Model, c.user, permission.ActionRead)
 	if err != nil {
@@ -138,9 +143,16 @@ func (c *call) search(ctx context.Context, term string, limit int) ([]choice, er
 }
 
 func (c *call) choices(ctx context.Context, config SearchConfig, term string, filters []modelbase.Filter, limit int) ([]choice, error) {
+	// What the host configures may name a column that this user cannot see.
+	hidden := func(name string) bool { return c.Column(name) == nil && c.entry.Column(name) != nil }
+	for _, name := range []*string{&config.Label, &config.Description} {
+		if hidden(*name) {
+			*name = ""
+		}
+	}
 	statement, err := c.Choices(plan.Choices{
 		Value: config.Value, Label: config.Label, Description: config.Description,
-		Searched: config.Columns, Term: term, Filters: filters, Limit: limit,
+		Searched: slices.DeleteFunc(slices.Clone(config.Columns), hidden), Term: term, Filters: filters, Limit: limit,
 	})
 	if err != nil {
 		return nil, err

@@ -2,7 +2,6 @@ package dynamic
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/gofiber/fiber/v2"
 
@@ -13,11 +12,12 @@ import (
 	"github.com/metacore/metacore/permission"
 )
 
-// MountOptions adds /options and /search, each behind the given middleware.
+// MountOptions adds /options and /search, each behind the middleware for its path.
 // host.App.MountOptions calls it.
-func (s *Service) MountOptions(router fiber.Router, middleware ...fiber.Handler) {
-	router.Get("/options/:model", append(slices.Clone(middleware), s.serveOptions)...)
-	router.Get("/search/:model", append(slices.Clone(middleware), s.serveSearch)...)
+func (s *Service) MountOptions(router fiber.Router, middleware func(path string) []fiber.Handler) {
+	const options, search = "/options/:model", "/search/:model"
+	router.Get(options, append(middleware(options), s.serveOptions)...)
+	router.Get(search, append(middleware(search), s.serveSearch)...)
 }
 
 // pickerParams are the parameters of options, search and facets.

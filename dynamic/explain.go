@@ -41,6 +41,8 @@ func (c *call) explain(err error, values *plan.Write) error {
 		explained = c.unreadable(values)
 	case strings.HasPrefix(code, pg.ClassIntegrity):
 		explained = modelbase.Errorf(modelbase.CodeValidation, "the record breaks the rule %q", cmp.Or(sent.ConstraintName, sent.TableName))
+	case code == pg.OutOfReach:
+		explained = outOfReach()
 	case code == pg.RaisedException && c.Addon != modelbase.HostAddon:
 		explained = modelbase.Errorf(modelbase.CodeValidation, "%s", sent.Message)
 	case code == pg.NoPrivilege && sent.Routine == "ExecWithCheckOptions":
@@ -98,7 +100,7 @@ func (c *call) duplicate(constraint string) *modelbase.Error {
 	} else if constraint == names.PrimaryKey(c.Model.Table) {
 		columns = []string{c.Key.Name}
 	}
-	if len(columns) == 0 {
+	if columns = slices.DeleteFunc(slices.Clone(columns), func(name string) bool { return c.input.Column(name) == nil }); len(columns) == 0 {
 		return modelbase.Errorf(modelbase.CodeConflict, "another record has the same values under the rule %q", constraint)
 	}
 	conflict := modelbase.Errorf(modelbase.CodeConflict, "another record has the same %s", strings.Join(columns, " and "))

@@ -24,7 +24,7 @@ type Hooks struct {
 	BeforeDelete, AfterDelete Hook
 }
 
-// Change is a write in progress.
+// Change is a write in progress. It has every column, whatever the user's roles hide.
 type Change struct {
 	// Model is the model's full name.
 	Model string
@@ -108,13 +108,18 @@ func (w writer) withHooks(ctx context.Context, dst []byte, m mutation, values *p
 			return dst, err
 		}
 		unchanged := values.Unchanged
-		values = m.bind(body)
+		values = m.bind(w.Table, body)
 		values.Unchanged = append(values.Unchanged, unchanged...)
 	}
 
 	start := len(dst)
 	if dst, err = m.apply(w, ctx, dst, values); err != nil {
 		return dst, err
+	}
+	if w.Audit {
+		if err := w.audit(ctx, m.audit, w.locked, dst[start:]); err != nil {
+			return dst, err
+		}
 	}
 	if values != nil && len(m.hooks.after) > 0 {
 		if change.Record, err = w.decode(dst[start:], nil); err != nil {

@@ -75,7 +75,11 @@ func (s *Service) serveModels(c *fiber.Ctx) error {
 		return err
 	}
 	summaries, reads := []modelSummary{}, []permission.Capability{permission.Cap(key+".*", permission.ActionRead)}
-	for _, entry := range entries {
+	for i := range entries {
+		if entries[i].Table, _, err = s.cfg.Permission.Visible(ctx, user, entries[i]); err != nil {
+			return err
+		}
+		entry := entries[i]
 		summaries, reads = append(summaries, summarize(entry)), append(reads, permission.Cap(entry.Resource(), permission.ActionRead))
 	}
 	if err := s.cfg.Permission.CheckAny(ctx, user, reads...); err != nil {

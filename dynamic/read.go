@@ -10,10 +10,10 @@ import (
 // list appends a page as a JSON array.
 func (c *call) list(ctx context.Context, dst []byte, query modelbase.Query) ([]byte, modelbase.PageMeta, error) {
 	page, err := c.List(query)
-	meta := modelbase.PageMeta{Page: page.Number, PerPage: page.Size}
 	if err != nil {
-		return dst, meta, err
+		return dst, modelbase.PageMeta{}, err
 	}
+	var total int64
 	dst = append(dst, '[')
 	first := len(dst)
 	page.Rows.Read = func(row pg.Row) error {
@@ -26,11 +26,10 @@ func (c *call) list(ctx context.Context, dst []byte, query modelbase.Query) ([]b
 	if query.NoCount {
 		err = c.run(ctx, page.Rows)
 	} else {
-		page.Count.Read = func(row pg.Row) error { return row.Scan(&meta.Total) }
+		page.Count.Read = func(row pg.Row) error { return row.Scan(&total) }
 		err = c.run(ctx, page.Count, page.Rows)
-		meta.LastPage = max((meta.Total+int64(page.Size)-1)/int64(page.Size), 1)
 	}
-	return append(dst, ']'), meta, err
+	return append(dst, ']'), page.Meta(total, query), err
 }
 
 // get appends one record.

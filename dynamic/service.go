@@ -21,13 +21,13 @@ package dynamic
 
 import (
 	"context"
-	"errors"
 	"log/slog"
 	"sync"
 	"sync/atomic"
 
 	"github.com/google/uuid"
 
+	"github.com/metacore/metacore/audit"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/internal/registry"
@@ -40,6 +40,7 @@ type Config struct {
 	DB         *pg.DB
 	Registry   *registry.Registry
 	Permission *permission.Service
+	Audit      *audit.Log
 	Limits     modelbase.Limits
 	Options    OptionsConfigResolver
 	Search     SearchConfigResolver
@@ -64,12 +65,16 @@ func New(cfg Config) *Service {
 
 // call is one permitted action of one user on one model.
 type call struct {
+	// Source has the columns that the user may see, and input those that they may send.
 	plan.Source
-	service *Service
-	user    modelbase.AuthUser
-	org     uuid.UUID
-	view    registry.View
-	entry   registry.Entry
+	input *plan.Table
+	// readable is set if a write may reach rows that a read does not.
+	readable *plan.Reach
+	service  *Service
+	user     modelbase.AuthUser
+	org      uuid.UUID
+	view     registry.View
+	entry    registry.Entry
 }
 
 // find resolves a model in the user's tenant, and checks no permission.
@@ -83,7 +88,7 @@ func (s *Service) find(ctx context.Context, model string, user modelbase.AuthUse
 		return nil, err
 	}
 	source := plan.Source{Table: entry.Table, Org: org.String(), Limits: &s.cfg.Limits}
-	return &call{Source: source, service: s, user: user, org: org, view: view, entry: entry}, nil
+	return &call{Source: source, input: entry.Table, service: s, user: user, org: org, view: view, entry: entry}, nil
 }
 
 // open is the way into every operation on rows.
@@ -92,7 +97,7 @@ func (s *Service) open(ctx context.Context, model string, user modelbase.AuthUse
 	if err != nil {
 		return nil, err
 	}
-	if err := c.may(ctx, c.entry, action); err != nil {
+	if err := c.permit(ctx, action); err != nil {
 		return nil, err
 	}
 	switch {
@@ -103,30 +108,6 @@ func (s *Service) open(ctx context.Context, model string, user modelbase.AuthUse
 		return nil, modelbase.Errorf(modelbase.CodeForbidden, "permission denied: %q is shared by all tenants, and only the operator changes it", c.entry.Served)
 	}
 	return c, c.link(ctx)
-}
-
-func (c *call) may(ctx context.Context, entry registry.Entry, action string) error {
-	return c.service.cfg.Permission.Check(ctx, c.user, permission.Cap(entry.Resource(), action))
-}
-
-// link resolves the references. A record carries the label of a referenced row
-// only if the user may read that model.
-func (c *call) link(ctx context.Context) error {
-	for _, column := range c.References {
-		link := plan.Link{Column: column, Ref: c.view.Resolve(column.Ref)}
-		if link.Ref == nil {
-			continue
-		}
-		if target, ok := c.view.Target(link.Ref); ok && c.Shows(column) {
-			if err := c.may(ctx, target, permission.ActionRead); err == nil {
-				link.Labels = target.Table
-			} else if !errors.Is(err, modelbase.ErrForbidden) {
-				return err
-			}
-		}
-		c.Links = append(c.Links, link)
-	}
-	return nil
 }
 
 func (c *call) run(ctx context.Context, statements ...pg.Statement) error {

@@ -16,7 +16,7 @@ import (
 )
 
 // writer carries out a write: in one round trip while tx is nil, or else inside
-// the transaction that hooks and GORM callbacks need.
+// the transaction that hooks, GORM callbacks and the audit log need.
 type writer struct {
 	*call
 	tx *gorm.DB
@@ -47,26 +47,31 @@ func (w writer) record(ctx context.Context, dst []byte, statement pg.Statement) 
 func (c *call) create(ctx context.Context, dst []byte, body plan.Body) ([]byte, error) {
 	return c.write(ctx, dst, mutation{
 		hooks: c.hooksFor(func(h *Hooks) (Hook, Hook) { return h.BeforeCreate, h.AfterCreate }),
-		bind:  c.BindCreate, body: body,
+		bind:  (*plan.Table).BindCreate, body: body, audit: "record.created",
 		apply: writer.insert,
 	})
 }
 
 // update appends the changed record.
 func (c *call) update(ctx context.Context, dst []byte, key string, body plan.Body) ([]byte, error) {
-	return c.write(ctx, dst, mutation{
+	start := len(dst)
+	dst, err := c.write(ctx, dst, mutation{
 		hooks: c.hooksFor(func(h *Hooks) (Hook, Hook) { return h.BeforeUpdate, h.AfterUpdate }),
-		key:   &key, bind: c.BindUpdate, body: body,
+		key:   &key, bind: (*plan.Table).BindUpdate, body: body, audit: "record.updated",
 		apply: func(w writer, ctx context.Context, dst []byte, values *plan.Write) ([]byte, error) {
 			return w.change(ctx, dst, key, values)
 		},
 	})
+	if err != nil || c.readable == nil {
+		return dst, err
+	}
+	return c.updated(ctx, dst[:start], slices.Clone(dst[start:]), key, body)
 }
 
 func (c *call) delete(ctx context.Context, key string) error {
 	_, err := c.write(ctx, nil, mutation{
 		hooks: c.hooksFor(func(h *Hooks) (Hook, Hook) { return h.BeforeDelete, h.AfterDelete }),
-		key:   &key,
+		key:   &key, audit: "record.deleted",
 		apply: func(w writer, ctx context.Context, _ []byte, _ *plan.Write) ([]byte, error) {
 			return nil, w.remove(ctx, key)
 		},
@@ -78,9 +83,11 @@ func (c *call) delete(ctx context.Context, key string) error {
 type mutation struct {
 	hooks hookChain
 	// key is nil for a create, and bind for a delete.
-	key   *string
-	bind  func(plan.Body) *plan.Write
-	body  plan.Body
+	key  *string
+	bind func(*plan.Table, plan.Body) *plan.Write
+	body plan.Body
+	// audit is the action in the audit log.
+	audit string
 	apply func(w writer, ctx context.Context, dst []byte, values *plan.Write) ([]byte, error)
 }
 
@@ -89,18 +96,25 @@ func (c *call) write(ctx context.Context, dst []byte, m mutation) (_ []byte, err
 	var values *plan.Write
 	if m.bind != nil {
 		// A hook may still supply a missing value, but never sees a malformed one.
-		if values = m.bind(m.body); values.Malformed {
+		if values = m.bind(c.input, m.body); values.Malformed {
 			return dst, writer{call: c}.refuse(ctx, m.key, values)
 		}
+		if m.key == nil {
+			c.Reach.Supply(c.input, values)
+		}
 	}
-	if m.hooks.empty() && c.Factory == nil {
+	if m.hooks.empty() && c.Factory == nil && !c.Audit {
 		return m.apply(writer{call: c}, ctx, dst, values)
 	}
-	err = c.service.cfg.DB.Transaction(modelbase.WithOrganization(ctx, c.org), c.scope(), func(ctx context.Context, tx *gorm.DB) (err error) {
-		dst, err = writer{call: c, tx: tx}.withHooks(ctx, dst, m, values)
+	whole, start := c.withAllColumns(), len(dst)
+	err = c.service.cfg.DB.Transaction(modelbase.WithUser(ctx, c.user), c.scope(), func(ctx context.Context, tx *gorm.DB) (err error) {
+		dst, err = writer{call: whole, tx: tx}.withHooks(ctx, dst, m, values)
 		return err
 	})
-	return dst, err
+	if err != nil || whole == c || m.bind == nil {
+		return dst, err
+	}
+	return c.Project(dst[:start], whole.Table, slices.Clone(dst[start:]))
 }
 
 func (w writer) insert(ctx context.Context, dst []byte, values *plan.Write) ([]byte, error) {
@@ -113,7 +127,7 @@ func (w writer) insert(ctx context.Context, dst []byte, values *plan.Write) ([]b
 		if err != nil {
 			return dst, w.explain(err, values)
 		}
-		return w.record(ctx, dst, w.Get(key))
+		return w.readBack(ctx, dst, key)
 	}
 	return w.planned(ctx, dst, nil, values, w.Insert)
 }
@@ -135,7 +149,16 @@ func (w writer) change(ctx context.Context, dst []byte, key string, values *plan
 	if err := hostmodel.Update(ctx, w.tx, &w.Source, key, changed); err != nil {
 		return dst, w.explain(err, values)
 	}
-	return w.record(ctx, dst, w.Get(key))
+	return w.readBack(ctx, dst, key)
+}
+
+// readBack appends the record that GORM has written.
+func (w writer) readBack(ctx context.Context, dst []byte, key string) ([]byte, error) {
+	dst, err := w.record(ctx, dst, w.Get(key))
+	if w.Reach != nil && errors.Is(err, modelbase.ErrNotFound) {
+		return dst, outOfReach()
+	}
+	return dst, err
 }
 
 // planned runs the statement of an insert or an update. Only when that returns

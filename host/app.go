@@ -10,16 +10,17 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"time"
 
-	"github.com/gofiber/fiber/v2"
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 
+	"github.com/metacore/metacore/audit"
 	"github.com/metacore/metacore/auth"
+	"github.com/metacore/metacore/auth/machine"
 	"github.com/metacore/metacore/dynamic"
 	"github.com/metacore/metacore/installer"
 	"github.com/metacore/metacore/internal/hostmodel"
-	"github.com/metacore/metacore/internal/httpx"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/registry"
 	"github.com/metacore/metacore/internal/replica"
@@ -34,6 +35,10 @@ import (
 type App struct {
 	Auth       *auth.Authenticator
 	Permission *permission.Service
+	// Roles are the tenants' own, and Apps their machine clients.
+	Roles *permission.Roles
+	Apps  *machine.Service
+	Audit *audit.Log
 	// Grants is the permission store, if that is a GormStore, as it is by default.
 	Grants    *permission.GormStore
 	Installer *installer.Installer
@@ -44,6 +49,7 @@ type App struct {
 	db       *pg.DB
 	feed     *replica.Feed
 	registry *registry.Registry
+	provider *auth.Provider
 	// direct is nil without a DirectURL.
 	direct *pgx.ConnConfig
 
@@ -63,8 +69,9 @@ func NewAppContext(ctx context.Context, cfg AppConfig) (*App, error) {
 		return nil, err
 	}
 	a := &App{cfg: cfg}
-	for _, step := range []func(context.Context) error{a.openDatabase, a.buildAccess, a.buildServices, a.registerDefaults, a.follow} {
+	for _, step := range []func(context.Context) error{a.openDatabase, a.buildAuth, a.buildAccess, a.buildServices, a.registerDefaults, a.follow} {
 		if err := step(ctx); err != nil {
+			a.closeProvider()
 			return nil, fmt.Errorf("start the kernel: %w", err)
 		}
 	}
@@ -94,36 +101,54 @@ func (a *App) openDatabase(ctx context.Context) (err error) {
 	return err
 }
 
-func (a *App) buildAccess(ctx context.Context) (err error) {
-	if a.Auth, err = auth.New(auth.Config{Secret: a.cfg.JWTSecret, Resolver: a.cfg.Resolver, Limits: a.cfg.Limits}); err != nil {
-		return err
-	}
-	grants := a.cfg.PermissionStore
-	if grants == nil && !a.cfg.DisablePermissions {
-		if grants, err = permission.NewGormStore(ctx, a.cfg.DB); err != nil {
+func (a *App) buildAuth(ctx context.Context) (err error) {
+	if a.cfg.OpenID != nil {
+		if a.provider, err = auth.NewProvider(ctx, *a.cfg.OpenID, a.cfg.Logger); err != nil {
 			return err
 		}
 	}
+	a.Auth, err = auth.New(auth.Config{Secret: a.cfg.JWTSecret, Provider: a.provider, Resolver: a.cfg.Resolver, Limits: a.cfg.Limits})
+	return err
+}
+
+func (a *App) buildAccess(ctx context.Context) (err error) {
+	a.Audit = audit.New(audit.Config{DB: a.db, Archive: a.cfg.ArchiveAudit, Limits: a.cfg.Limits})
+	grants := a.cfg.PermissionStore
+	if grants == nil && !a.cfg.DisablePermissions {
+		grants = permission.GormStoreOn(a.db)
+	}
 	a.Grants, _ = grants.(*permission.GormStore)
 	a.Permission, err = permission.New(permission.Config{
-		Store: grants, SuperRoles: a.cfg.SuperRoles, AllowAll: a.cfg.DisablePermissions,
-		CacheTTL: a.cfg.PermissionCacheTTL, OtherName: a.registry.OtherName,
+		Store: grants, SuperRoles: a.cfg.SuperRoles, AllowAll: a.cfg.DisablePermissions, Declared: a.cfg.Permissions,
+		CacheTTL: a.cfg.PermissionCacheTTL, Counters: a.cfg.PermissionCounters, Limits: a.cfg.Limits, Logger: a.cfg.Logger,
+		DB: a.db, Registry: a.registry, Audit: a.Audit,
 	})
+	if err != nil {
+		return err
+	}
+	a.Roles = a.Permission.Roles()
 	a.feed.Subscribe(replica.Grants, func(_ context.Context, org uuid.UUID) error {
-		a.Permission.Invalidate(org)
+		a.Permission.Heard(org)
 		return nil
+	})
+	if err := a.Permission.Seed(ctx); err != nil {
+		return err
+	}
+	a.Apps, err = machine.New(ctx, machine.Config{
+		DB: a.db, Feed: a.feed, Auth: a.Auth, Permission: a.Permission, Audit: a.Audit,
+		CacheTTL: a.cfg.PermissionCacheTTL, Counters: a.cfg.PermissionCounters, Limits: a.cfg.Limits, Logger: a.cfg.Logger,
 	})
 	return err
 }
 
 func (a *App) buildServices(ctx context.Context) (err error) {
-	a.Metadata = metadata.New(metadata.Config{Registry: a.registry, CacheTTL: a.cfg.MetadataCacheTTL})
+	a.Metadata = metadata.New(metadata.Config{Registry: a.registry, Permission: a.Permission, CacheTTL: a.cfg.MetadataCacheTTL})
 	a.Dynamic = dynamic.New(dynamic.Config{
-		DB: a.db, Registry: a.registry, Permission: a.Permission, Limits: a.cfg.Limits,
+		DB: a.db, Registry: a.registry, Permission: a.Permission, Audit: a.Audit, Limits: a.cfg.Limits,
 		Options: a.cfg.OptionsConfigResolver, Search: a.cfg.SearchConfigResolver, Logger: a.cfg.Logger,
 	})
 	a.Installer, err = installer.New(ctx, installer.Config{
-		DB: a.db, Direct: a.direct, Registry: a.registry, Permission: a.Permission,
+		DB: a.db, Direct: a.direct, Registry: a.registry, Permission: a.Permission, Audit: a.Audit,
 		SecretKey: a.cfg.SecretKey, Limits: a.cfg.Limits, Logger: a.cfg.Logger,
 	})
 	return err
@@ -147,10 +172,7 @@ func (a *App) follow(ctx context.Context) (err error) {
 		}
 	}
 	a.feed.Start(listenOn, a.cfg.PollInterval)
-	var background context.Context
-	if background, a.stop = context.WithCancel(context.Background()); a.cfg.Retention > 0 {
-		a.running.Go(func() { a.Installer.KeepPurging(background, a.cfg.Retention, a.cfg.RetentionInterval) })
-	}
+	a.startHousekeeping()
 	return nil
 }
 
@@ -190,32 +212,21 @@ func (a *App) ExposeTable(ctx context.Context, table string, exposure installer.
 	return nil
 }
 
-// Mount adds the record, metadata and addon routes to a router, usually the group
-// "/api". It returns the group for the host's own routes, which then get the same
-// authentication, request ids, logging and error envelope.
-//
-// Fiber applies middleware by prefix, so add public routes under the same prefix
-// before calling Mount.
-func (a *App) Mount(router fiber.Router) fiber.Router {
-	api := router.Group("", a.middleware()...)
-	a.Dynamic.Mount(api)
-	a.Metadata.Mount(api)
-	a.Installer.Mount(api)
-	return api
-}
-
-// MountOptions adds /options and /search, which pickers need.
-func (a *App) MountOptions(router fiber.Router) { a.Dynamic.MountOptions(router, a.middleware()...) }
-
-func (a *App) middleware() []fiber.Handler {
-	return []fiber.Handler{httpx.Boundary(a.cfg.Logger), a.Auth.Middleware}
-}
-
-// Close stops purging and following other replicas, and closes the connection that listens.
-// Stop the HTTP server first. It may be called more than once.
+// Close stops the App's background work, writes the refusals that the audit log still
+// holds, and closes the connection that listens. Stop the HTTP server first, and close
+// the database afterwards. It may be called more than once.
 func (a *App) Close() error {
 	a.stop()
 	a.running.Wait()
 	a.feed.Close()
-	return nil
+	a.closeProvider()
+	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
+	defer cancel()
+	return a.Audit.Flush(ctx)
+}
+
+func (a *App) closeProvider() {
+	if a.provider != nil {
+		a.provider.Close()
+	}
 }

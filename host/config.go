@@ -2,6 +2,7 @@ package host
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -9,6 +10,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"github.com/metacore/metacore/audit"
 	"github.com/metacore/metacore/auth"
 	"github.com/metacore/metacore/dynamic"
 	"github.com/metacore/metacore/installer"
@@ -16,7 +18,7 @@ import (
 	"github.com/metacore/metacore/permission"
 )
 
-// AppConfig configures an App. It needs DB, and JWTSecret or Resolver.
+// AppConfig configures an App. It needs DB, and JWTSecret, OpenID or Resolver.
 type AppConfig struct {
 	// DB is a pool on PostgreSQL 15 or later, as from OpenDB. It stays the host's
 	// to close.
@@ -29,6 +31,8 @@ type AppConfig struct {
 
 	// JWTSecret verifies HS256 tokens. It has 32 bytes or more.
 	JWTSecret []byte
+	// OpenID accepts a provider's tokens too.
+	OpenID *auth.OpenID
 	// Resolver finds the caller in the host's own way, before any token is tried.
 	Resolver auth.Resolver
 	// SecretKey derives installations' secrets, and can never change for a
@@ -40,8 +44,13 @@ type AppConfig struct {
 	// SuperRoles pass every check in their tenant. Nil means
 	// permission.DefaultSuperRoles.
 	SuperRoles []permission.Role
+	// Permissions are the host's own capabilities, for tenants to put in their roles.
+	Permissions []permission.Capability
 	// PermissionCacheTTL is permission.Config's CacheTTL.
 	PermissionCacheTTL time.Duration
+	// PermissionCounters, such as a redisstore.Store, makes a revocation hold on every
+	// replica at once. Without it, that takes up to PollInterval.
+	PermissionCounters permission.Counters
 	// DisablePermissions lets every authenticated user do everything in their own
 	// tenant. Publishing addons stays the operator's.
 	DisablePermissions bool
@@ -55,8 +64,11 @@ type AppConfig struct {
 	// Retention is how long a soft uninstall keeps a tenant's data before the App
 	// purges it. It is 30 days or more. Default: until the operator purges.
 	Retention time.Duration
-	// RetentionInterval is how often the App looks for such data. Default 10 minutes.
+	// RetentionInterval is how often the App looks for such data, and for old audit
+	// entries and tokens. Default 10 minutes.
 	RetentionInterval time.Duration
+	// ArchiveAudit gets audit entries before retention deletes them. An error keeps them.
+	ArchiveAudit func(context.Context, []audit.Record) error
 
 	Limits modelbase.Limits
 	// Logger defaults to slog.Default. Requests are logged at Debug, and those
@@ -71,8 +83,8 @@ func (cfg AppConfig) withDefaults() (AppConfig, error) {
 	switch {
 	case cfg.DB == nil:
 		return cfg, errors.New("AppConfig.DB is nil")
-	case len(cfg.JWTSecret) == 0 && cfg.Resolver == nil:
-		return cfg, errors.New("AppConfig needs JWTSecret or Resolver")
+	case len(cfg.JWTSecret) == 0 && cfg.OpenID == nil && cfg.Resolver == nil:
+		return cfg, errors.New("AppConfig needs JWTSecret or Resolver, or OpenID")
 	case len(cfg.JWTSecret) > 0 && len(cfg.JWTSecret) < auth.MinSecretBytes:
 		return cfg, tooShort("AppConfig.JWTSecret", cfg.JWTSecret)
 	case len(cfg.SecretKey) < auth.MinSecretBytes:

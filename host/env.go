@@ -2,6 +2,7 @@ package host
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"log/slog"
 	"os"
@@ -31,6 +32,11 @@ type Env struct {
 	JWTSecret []byte
 	// SecretKey is METACORE_SECRET_KEY.
 	SecretKey []byte
+	// OpenID is nil unless METACORE_OIDC_ISSUER is set. Its other fields are METACORE_OIDC_
+	// AUDIENCE, JWKS_URL, ALGORITHM, TENANT_CLAIM and ROLES_CLAIM.
+	OpenID *auth.OpenID
+	// RedisURL is REDIS_URL, which AppConfig leaves to redisstore.Open.
+	RedisURL string
 	// Retention is METACORE_RETENTION_DAYS.
 	Retention time.Duration
 	// LogLevel is METACORE_LOG_LEVEL: debug, info, warn or error. Default info.
@@ -43,9 +49,20 @@ func LoadEnv() (Env, error) {
 		Addr:        cmp.Or(os.Getenv("METACORE_ADDR"), "127.0.0.1:8080"),
 		DatabaseURL: os.Getenv("DATABASE_URL"),
 		DirectURL:   os.Getenv("METACORE_DIRECT_URL"),
+		RedisURL:    os.Getenv("REDIS_URL"),
 		DataDir:     cmp.Or(os.Getenv("METACORE_DATA_DIR"), ".metacore"),
 		JWTSecret:   []byte(os.Getenv("METACORE_JWT_SECRET")),
 		SecretKey:   []byte(os.Getenv("METACORE_SECRET_KEY")),
+	}
+	provider := auth.OpenID{
+		Issuer: os.Getenv("METACORE_OIDC_ISSUER"), Audience: os.Getenv("METACORE_OIDC_AUDIENCE"),
+		JWKSURL: os.Getenv("METACORE_OIDC_JWKS_URL"), Algorithm: os.Getenv("METACORE_OIDC_ALGORITHM"),
+		TenantClaim: os.Getenv("METACORE_OIDC_TENANT_CLAIM"), RolesClaim: os.Getenv("METACORE_OIDC_ROLES_CLAIM"),
+	}
+	if provider != (auth.OpenID{}) {
+		if env.OpenID = &provider; provider.Issuer == "" || provider.Audience == "" {
+			return env, errors.New("an OpenID provider needs both METACORE_OIDC_ISSUER and METACORE_OIDC_AUDIENCE")
+		}
 	}
 	if level := os.Getenv("METACORE_LOG_LEVEL"); level != "" && env.LogLevel.UnmarshalText([]byte(level)) != nil {
 		return env, fmt.Errorf("METACORE_LOG_LEVEL is %q, and must be debug, info, warn or error", level)
@@ -76,7 +93,7 @@ func LoadEnv() (Env, error) {
 // AppConfig returns the configuration of an App on db that logs to standard error.
 func (e Env) AppConfig(db *gorm.DB) AppConfig {
 	return AppConfig{
-		DB: db, DirectURL: e.DirectURL, JWTSecret: e.JWTSecret, SecretKey: e.SecretKey, Retention: e.Retention,
+		DB: db, DirectURL: e.DirectURL, JWTSecret: e.JWTSecret, SecretKey: e.SecretKey, OpenID: e.OpenID, Retention: e.Retention,
 		Logger: slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: e.LogLevel})),
 	}
 }

@@ -54,6 +54,12 @@ func (c *Client) Put(path, body string) *Response {
 	return c.Do(http.MethodPut, path, body)
 }
 
+// Patch sends JSON in a PATCH.
+func (c *Client) Patch(path, body string) *Response {
+	c.kernel.t.Helper()
+	return c.Do(http.MethodPatch, path, body)
+}
+
 // Delete sends a DELETE.
 func (c *Client) Delete(path string) *Response {
 	c.kernel.t.Helper()

@@ -48,13 +48,17 @@ func (i *Installer) Configure(ctx context.Context, orgID uuid.UUID, key string, 
 		if c.Settings != nil {
 			installation.Settings = c.Settings
 		}
-		status := cmp.Or(c.Status, installation.chosen)
+		status, action := cmp.Or(c.Status, installation.chosen), "configured"
+		if status == installation.chosen && c.Settings == nil {
+			return nil
+		}
 		if status != installation.chosen {
+			action = string(status)
 			if err := i.runHooks(ctx, *installation, status, map[Status]moment{StatusEnabled: onEnable, StatusDisabled: onDisable}[status]); err != nil {
 				return err
 			}
 		}
-		return i.update(ctx, tx, installation, `status = $3, settings = $4`, string(status), string(installation.Settings))
+		return i.update(ctx, tx, installation, action, `status = $3, settings = $4`, string(status), string(installation.Settings))
 	})
 }
 
@@ -73,7 +77,7 @@ func (in *Installation) requireLive() error {
 func (i *Installer) RotateSecret(ctx context.Context, orgID uuid.UUID, key string) (installation *Installation, secret []byte, err error) {
 	installation, err = i.change(ctx, orgID, key, func(ctx context.Context, tx *gorm.DB, installation *Installation) (err error) {
 		if err = installation.requireLive(); err == nil {
-			secret, err = i.issueSecret(ctx, tx, installation)
+			secret, err = i.issueSecret(ctx, tx, installation, "secret_rotated")
 		}
 		return err
 	})
@@ -83,7 +87,7 @@ func (i *Installer) RotateSecret(ctx context.Context, orgID uuid.UUID, key strin
 	return installation, secret, nil
 }
 
-func (i *Installer) issueSecret(ctx context.Context, tx *gorm.DB, installation *Installation) ([]byte, error) {
+func (i *Installer) issueSecret(ctx context.Context, tx *gorm.DB, installation *Installation, action string) ([]byte, error) {
 	secret, salt, hash := i.newSecret()
-	return secret, i.update(ctx, tx, installation, `secret_salt = $3, secret_hash = $4`, salt, hash)
+	return secret, i.update(ctx, tx, installation, action, `secret_salt = $3, secret_hash = $4`, salt, hash)
 }

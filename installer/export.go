@@ -57,6 +57,9 @@ func (i *Installer) export(ctx context.Context, org uuid.UUID, key string, w io.
 	if err != nil {
 		return nil, err // left open, the zip cannot pass for a whole one
 	}
+	if err := i.note(ctx, org, "exported", key, nil); err != nil {
+		return nil, err
+	}
 	return tally, archive.Close()
 }
 

@@ -54,25 +54,10 @@ func (i *Installer) servePublish(c *fiber.Ctx) error {
 	if err != nil {
 		return err
 	}
-	return httpx.Data(c, createdIf(report.Changed && !dryRun), report)
-}
-
-func createdIf(created bool) int {
-	if created {
-		return fiber.StatusCreated
-	}
-	return fiber.StatusOK
-}
-
-// answer sends what a call returned.
-func answer[T any](c *fiber.Ctx, data T, err error) error {
-	if err != nil {
-		return err
-	}
-	return httpx.Data(c, fiber.StatusOK, data)
+	return httpx.Data(c, httpx.CreatedIf(report.Changed && !dryRun), report)
 }
 
 func (i *Installer) serveCatalogue(c *fiber.Ctx) error {
 	addons, err := i.Addons(c.UserContext())
-	return answer(c, addons, err)
+	return httpx.Answer(c, addons, err)
 }

@@ -55,7 +55,7 @@ func (i *Installer) install(ctx context.Context, org uuid.UUID, key string, upgr
 	installation, err := query(ctx, i, org, func(ctx context.Context, tx *gorm.DB) (*Installation, error) {
 		installation, err := i.activate(ctx, tx, org, key)
 		if err == nil && !installation.hasSecret {
-			secret, err = i.issueSecret(ctx, tx, installation)
+			secret, err = i.issueSecret(ctx, tx, installation, "")
 		}
 		if err != nil {
 			return nil, err
@@ -144,7 +144,7 @@ func (i *Installer) activate(ctx context.Context, tx *gorm.DB, org uuid.UUID, ke
 	if err := i.runHooks(ctx, *installation, StatusEnabled, moments...); err != nil {
 		return nil, err
 	}
-	return installation, i.write(ctx, tx, installation, `INSERT INTO public.metacore_installations (organization_id, addon_key, id, status) VALUES ($1, $2, $3, $4)
+	return installation, i.write(ctx, tx, installation, "installed", `INSERT INTO public.metacore_installations (organization_id, addon_key, id, status) VALUES ($1, $2, $3, $4)
 		ON CONFLICT (organization_id, addon_key) DO UPDATE SET status = $4, deleted_at = NULL, created_at = clock_timestamp(), updated_at = clock_timestamp()`,
 		installation.ID.String(), string(StatusEnabled))
 }
@@ -161,7 +161,7 @@ func (i *Installer) leavePending(ctx context.Context, org uuid.UUID, key string,
 		if schema == nil || schema.Error == "" {
 			return nil, err
 		}
-		return schema, i.write(ctx, tx, &Installation{OrganizationID: org, Key: key}, `INSERT INTO public.metacore_installations (organization_id, addon_key, id, status)
+		return schema, i.write(ctx, tx, &Installation{OrganizationID: org, Key: key}, "", `INSERT INTO public.metacore_installations (organization_id, addon_key, id, status)
 			VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING`, uuid.NewString(), string(statusPending))
 	})
 	if err != nil {

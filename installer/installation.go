@@ -144,21 +144,26 @@ func (i *Installer) change(ctx context.Context, org uuid.UUID, key string, work 
 }
 
 // update sets columns of an installation's row. The arguments start at $3.
-func (i *Installer) update(ctx context.Context, tx *gorm.DB, installation *Installation, assignments string, args ...any) error {
-	return i.write(ctx, tx, installation, `UPDATE public.metacore_installations SET updated_at = clock_timestamp(), `+assignments+`
+func (i *Installer) update(ctx context.Context, tx *gorm.DB, installation *Installation, action, assignments string, args ...any) error {
+	return i.write(ctx, tx, installation, action, `UPDATE public.metacore_installations SET updated_at = clock_timestamp(), `+assignments+`
 		WHERE organization_id = $1 AND addon_key = $2`, args...)
 }
 
-func (i *Installer) remove(ctx context.Context, tx *gorm.DB, installation *Installation) error {
-	return i.write(ctx, tx, installation, `DELETE FROM public.metacore_installations WHERE organization_id = $1 AND addon_key = $2`)
+func (i *Installer) remove(ctx context.Context, tx *gorm.DB, installation *Installation, action string) error {
+	return i.write(ctx, tx, installation, action, `DELETE FROM public.metacore_installations WHERE organization_id = $1 AND addon_key = $2`)
 }
 
-// write runs a statement whose first arguments are the tenant and the key, and
-// tells every replica.
-func (i *Installer) write(ctx context.Context, tx *gorm.DB, installation *Installation, statement string, args ...any) error {
+// write runs a statement whose first arguments are the tenant and the key, and tells
+// every replica. It audits the action, unless that is empty.
+func (i *Installer) write(ctx context.Context, tx *gorm.DB, installation *Installation, action, statement string, args ...any) error {
 	org := installation.OrganizationID
 	if err := pg.Exec(ctx, tx, statement, append([]any{org.String(), installation.Key}, args...)...); err != nil {
 		return err
+	}
+	if action != "" {
+		if err := i.note(ctx, org, action, installation.Key, map[string]string{"version": installation.Version}); err != nil {
+			return err
+		}
 	}
 	pg.AfterCommit(ctx, func() { i.cfg.Registry.Forget(org) })
 	return replica.Record(ctx, i.cfg.DB, tx, replica.Installations, org)

@@ -5,6 +5,7 @@ package installer
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"log/slog"
 	"sync"
@@ -13,6 +14,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"gorm.io/gorm"
 
+	"github.com/metacore/metacore/audit"
 	"github.com/metacore/metacore/internal/deploy"
 	"github.com/metacore/metacore/internal/migrate"
 	"github.com/metacore/metacore/internal/pg"
@@ -28,6 +30,7 @@ type Config struct {
 	Direct     *pgx.ConnConfig
 	Registry   *registry.Registry
 	Permission *permission.Service
+	Audit      *audit.Log
 	// SecretKey derives installations' secrets.
 	SecretKey []byte
 	Limits    modelbase.Limits
@@ -48,18 +51,28 @@ type Installer struct {
 }
 
 // New returns an Installer, once it has checked the key against the database and
-// repaired the policies and grants of the published addons. Hosts get theirs from
+// repaired the policies, grants and permissions of the published addons. Hosts get theirs from
 // host.App.
 func New(ctx context.Context, cfg Config) (*Installer, error) {
 	cfg.Limits, cfg.SecretKey = cfg.Limits.WithDefaults(), bytes.Clone(cfg.SecretKey)
 	i := &Installer{
 		cfg: cfg, lifecycles: map[string][]Lifecycle{},
-		deployer: &deploy.Deployer{Runner: migrate.Runner{DB: cfg.DB, Direct: cfg.Direct}, Serves: cfg.Registry.Serves},
+		deployer: &deploy.Deployer{Runner: migrate.Runner{DB: cfg.DB, Direct: cfg.Direct}, Audit: cfg.Audit, Serves: cfg.Registry.Serves},
 	}
 	if err := i.checkKey(ctx); err != nil {
 		return nil, err
 	}
-	return i, i.deployer.Repair(ctx, cfg.Logger)
+	if err := i.deployer.Repair(ctx, cfg.Logger); err != nil {
+		return nil, err
+	}
+	return i, cfg.Registry.ReconcileAll(ctx)
+}
+
+// note adds an entry to the audit log, in the transaction that ctx carries. With no
+// tenant it goes under that of whoever made the change, if any.
+func (i *Installer) note(ctx context.Context, org uuid.UUID, action, key string, details map[string]string) error {
+	entry := audit.Entry{Action: "addon." + action, Target: "addon", TargetID: key, Details: details}
+	return i.cfg.Audit.Record(ctx, cmp.Or(org, modelbase.OrganizationFrom(ctx)), entry)
 }
 
 // query returns what one transaction of the owning role finds, for one tenant or

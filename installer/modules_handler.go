@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"io"
-	"mime"
-	"os"
 	"slices"
 
 	"github.com/gofiber/fiber/v2"
@@ -26,13 +24,13 @@ func addressed(c *fiber.Ctx) (uuid.UUID, string) {
 func (i *Installer) serveInstallations(c *fiber.Ctx) error {
 	org, _ := addressed(c)
 	all, err := i.Installations(c.UserContext(), org)
-	return answer(c, all, err)
+	return httpx.Answer(c, all, err)
 }
 
 func (i *Installer) serveInstallation(c *fiber.Ctx) error {
 	org, key := addressed(c)
 	installation, err := i.Installation(c.UserContext(), org, key)
-	return answer(c, installation, err)
+	return httpx.Answer(c, installation, err)
 }
 
 func withSecret(c *fiber.Ctx, status int, installation *Installation, secret []byte) error {
@@ -57,7 +55,7 @@ func (i *Installer) serveInstall(c *fiber.Ctx) error {
 	if err != nil {
 		return err
 	}
-	return withSecret(c, createdIf(secret != nil), installation, secret)
+	return withSecret(c, httpx.CreatedIf(secret != nil), installation, secret)
 }
 
 func (i *Installer) serveRotateSecret(c *fiber.Ctx) error {
@@ -98,7 +96,7 @@ func (i *Installer) serveConfigure(c *fiber.Ctx) error {
 		}
 	}
 	installation, err := i.Configure(c.UserContext(), org, key, configuration)
-	return answer(c, installation, err)
+	return httpx.Answer(c, installation, err)
 }
 
 func (i *Installer) serveRetry(c *fiber.Ctx) error {
@@ -117,12 +115,12 @@ func (i *Installer) serveRetry(c *fiber.Ctx) error {
 	}
 	installation, err := i.Installation(ctx, org, key)
 	if !errors.Is(err, modelbase.ErrNotFound) {
-		return answer(c, installation, err)
+		return httpx.Answer(c, installation, err)
 	}
 	// The operator's own tenant need not have the addon.
 	addons, err := i.Addons(ctx)
 	if n := slices.IndexFunc(addons, func(a Addon) bool { return a.Key == key }); n >= 0 {
-		return answer(c, addons[n], err)
+		return httpx.Answer(c, addons[n], err)
 	}
 	return cmp.Or(err, notInstalled(key))
 }
@@ -134,36 +132,22 @@ func (i *Installer) serveUninstall(c *fiber.Ctx) error {
 		return i.serveExport(c, org, key)
 	case UninstallSoft, UninstallHard:
 		installation, err := i.Uninstall(c.UserContext(), org, key, mode)
-		return answer(c, installation, err)
+		return httpx.Answer(c, installation, err)
 	default:
 		return modelbase.Errorf(modelbase.CodeBadRequest, "mode must be soft, hard or export")
 	}
 }
 
-// serveExport keeps the data, since a download can break. It goes through a file, so
-// that a failure is an error and not half a zip.
+// serveExport keeps the data, since a download can break.
 func (i *Installer) serveExport(c *fiber.Ctx, org uuid.UUID, key string) error {
-	file, err := os.CreateTemp("", "metacore-export-")
-	if err != nil {
+	if err := i.cfg.Permission.CheckWhole(c.UserContext(), auth.UserFrom(c), key); err != nil {
 		return err
 	}
-	spool := temporary{file}
-	if err = i.Export(c.UserContext(), org, key, file); err == nil {
-		_, err = i.Uninstall(c.UserContext(), org, key, UninstallSoft)
-	}
-	size, sizeErr := file.Seek(0, io.SeekCurrent)
-	_, rewindErr := file.Seek(0, io.SeekStart)
-	if err := cmp.Or(err, sizeErr, rewindErr); err != nil {
-		_ = spool.Close() // the first error is the one to tell
+	return httpx.Download(c, key+"-export.zip", "application/zip", func(w io.Writer) error {
+		if err := i.Export(c.UserContext(), org, key, w); err != nil {
+			return err
+		}
+		_, err := i.Uninstall(c.UserContext(), org, key, UninstallSoft)
 		return err
-	}
-	c.Set(fiber.HeaderContentType, "application/zip")
-	c.Set(fiber.HeaderCacheControl, "no-store")
-	c.Set(fiber.HeaderContentDisposition, mime.FormatMediaType("attachment", map[string]string{"filename": key + "-export.zip"}))
-	return c.SendStream(spool, int(size))
+	})
 }
-
-// temporary is a file that goes when it is closed, as the server does once it is sent.
-type temporary struct{ *os.File }
-
-func (t temporary) Close() error { return errors.Join(t.File.Close(), os.Remove(t.Name())) }

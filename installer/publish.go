@@ -61,6 +61,11 @@ func (i *Installer) Publish(ctx context.Context, bundle *Bundle) (*Report, error
 		if report.Changed = true; err != nil {
 			return nil, nil, err
 		}
+		if a.release.ID == 0 {
+			if err := i.note(ctx, uuid.Nil, "published", m.Key, map[string]string{"version": m.Version}); err != nil {
+				return nil, nil, err
+			}
+		}
 		schema, err := a.store(ctx, tx)
 		if err != nil || schema == nil {
 			found = deploy.Problems(m, rehearsal.Warnings)

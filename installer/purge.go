@@ -167,6 +167,9 @@ func (i *Installer) unpublish(ctx context.Context, tx *gorm.DB, e *entry, orgs [
 			return err
 		}
 	}
+	if err := i.note(ctx, uuid.Nil, "removed", e.Key, nil); err != nil {
+		return err
+	}
 	return pg.Exec(ctx, tx, `WITH models AS (DELETE FROM public.metacore_models WHERE addon_key = $1) DELETE FROM public.metacore_addons WHERE key = $1`, e.Key)
 }
 
@@ -198,20 +201,4 @@ func (i *Installer) PurgeExpired(ctx context.Context, retention time.Duration) (
 		}
 	}
 	return purged, err
-}
-
-// KeepPurging calls PurgeExpired at each interval, until ctx ends.
-func (i *Installer) KeepPurging(ctx context.Context, retention, interval time.Duration) {
-	ticker := time.NewTicker(interval)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-		}
-		if _, err := i.PurgeExpired(ctx, retention); err != nil && ctx.Err() == nil {
-			i.cfg.Logger.WarnContext(ctx, "data that is past its retention could not be purged", "error", err)
-		}
-	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"strconv"
 
 	"github.com/google/uuid"
 	"gorm.io/gorm"
@@ -37,7 +38,10 @@ func (i *Installer) ForceVersion(ctx context.Context, key string, orgID uuid.UUI
 	rollout, err := i.repair(ctx, key, orgID, func(_ *entry, schema *deploy.Schema) error {
 		// The mark stays even if what follows fails.
 		err := i.cfg.DB.Alter(ctx, schema.Org, ddl.SchemaLock(schema.Name), func(ctx context.Context, tx *gorm.DB) error {
-			return force(ctx, tx, schema, number, skipped)
+			if err := force(ctx, tx, schema, number, skipped); err != nil {
+				return err
+			}
+			return i.note(ctx, schema.Org, "migration_forced", key, map[string]string{"number": strconv.FormatInt(number, 10)})
 		})
 		if err != nil {
 			return err

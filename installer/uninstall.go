@@ -61,14 +61,14 @@ func (i *Installer) retire(ctx context.Context, tx *gorm.DB, installation *Insta
 	case StatusDeleted:
 		return nil
 	case statusPending:
-		return i.remove(ctx, tx, installation)
+		return i.remove(ctx, tx, installation, "uninstalled")
 	case StatusDisabled:
 		moments = moments[1:]
 	}
 	if err := i.runHooks(ctx, *installation, StatusDeleted, moments...); err != nil {
 		return err
 	}
-	return i.update(ctx, tx, installation, `status = $3, deleted_at = clock_timestamp(), secret_salt = NULL, secret_hash = NULL`, string(StatusDeleted))
+	return i.update(ctx, tx, installation, "uninstalled", `status = $3, deleted_at = clock_timestamp(), secret_salt = NULL, secret_hash = NULL`, string(StatusDeleted))
 }
 
 // erase destroys a tenant's installation and data, all or nothing, if allow agrees to
@@ -119,5 +119,5 @@ func (i *Installer) forget(ctx context.Context, tx *gorm.DB, installation *Insta
 	if err := i.runHooks(ctx, *installation, StatusDeleted, onPurge); err != nil {
 		return err
 	}
-	return i.remove(ctx, tx, installation)
+	return i.remove(ctx, tx, installation, "purged")
 }

@@ -46,6 +46,7 @@ func (f *findings) compile(m Manifest) []*modelbase.Model {
 			Name:       cmp.Or(d.ModelKey, d.TableName),
 			Schema:     m.Schema(),
 			Table:      d.TableName,
+			Audit:      d.Audit,
 			TableHints: d.Table,
 			ModalHints: d.Modal,
 		}

@@ -60,12 +60,14 @@ type ModelDefinition struct {
 	Label    string `json:"label,omitempty"`
 	// OrgScoped gives each tenant its own rows. Without it the table is
 	// reference data, which all tenants read and only the operator writes.
-	OrgScoped  bool                     `json:"org_scoped"`
-	SoftDelete bool                     `json:"soft_delete,omitempty"`
-	Columns    []Column                 `json:"columns"`
-	Indexes    []Index                  `json:"indexes,omitempty"`
-	Table      *modelbase.TableMetadata `json:"table,omitempty"`
-	Modal      *modelbase.ModalMetadata `json:"modal,omitempty"`
+	OrgScoped  bool `json:"org_scoped"`
+	SoftDelete bool `json:"soft_delete,omitempty"`
+	// Audit puts each change to a record in the audit log.
+	Audit   bool                     `json:"audit,omitempty"`
+	Columns []Column                 `json:"columns"`
+	Indexes []Index                  `json:"indexes,omitempty"`
+	Table   *modelbase.TableMetadata `json:"table,omitempty"`
+	Modal   *modelbase.ModalMetadata `json:"modal,omitempty"`
 
 	Extra map[string]json.RawMessage `json:"-"`
 }
@@ -128,6 +130,7 @@ type Table struct {
 	Name        string                   `json:"name"`
 	Label       string                   `json:"label,omitempty"`
 	Description string                   `json:"description,omitempty"`
+	Audit       bool                     `json:"audit,omitempty"`
 	Columns     []Column                 `json:"columns"`
 	Indexes     []Index                  `json:"indexes,omitempty"`
 	Table       *modelbase.TableMetadata `json:"table,omitempty"`
@@ -144,6 +147,7 @@ type Model struct {
 	Table string `json:"table,omitempty"`
 	// AutoAPI serves it. Without that, no route reaches it.
 	AutoAPI bool `json:"autoApi"`
+	Audit   bool `json:"audit,omitempty"`
 
 	Extra map[string]json.RawMessage `json:"-"`
 }

@@ -64,7 +64,7 @@ func ParseWithin(file []byte, limits modelbase.Limits) (*Manifest, error) {
 }
 
 // flags are the keys for which YAML's yes and no are booleans.
-var flags = []string{"autoApi", "createTables", "index", "nullable", "org_scoped", "primary", "required", "soft_delete", "unique"}
+var flags = []string{"audit", "autoApi", "createTables", "index", "nullable", "org_scoped", "primary", "required", "soft_delete", "unique"}
 
 // readDocument returns the file as a JSON object in UTF-8.
 func readDocument(file []byte, limits modelbase.Limits) ([]byte, error) {

@@ -1,13 +1,17 @@
 package manifest
 
 import (
+	"fmt"
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/metacore/metacore/internal/jsonx"
 )
 
-// requests is Permissions where it is an object.
+// requests is Permissions: own where that is a list, and the rest where it is an object.
 type requests struct {
+	own      []string
 	Database struct {
 		Read  []string `json:"read"`
 		Write []string `json:"write"`
@@ -29,6 +33,25 @@ func (m Manifest) AllCapabilities() []Capability {
 	return all
 }
 
+// OwnPermissions returns those that the addon declares, beside the ones that each of
+// its models has anyway.
+func (m Manifest) OwnPermissions() []string { return new(findings).checkPermissions(m).own }
+
+var permissionSyntax = regexp.MustCompile(`^[\w-]+(?:\.[\w-]+)+$`)
+
+func (f *findings) checkOwnPermissions(key string, permissions []string) {
+	for i, permission := range permissions {
+		switch path := fmt.Sprintf("permissions[%d]", i); {
+		case strings.HasPrefix(permission, "system."), strings.HasPrefix(permission, "platform."):
+			f.fail(path, "%q is reserved. Permission must start with module slug %q", permission, key)
+		case !strings.HasPrefix(permission, key+"."):
+			f.fail(path, "%q is not this addon's. Permission must start with module slug %q", permission, key)
+		case !permissionSyntax.MatchString(permission):
+			f.fail(path, "%q must be words of letters, digits, _ and -, with dots between", permission)
+		}
+	}
+}
+
 func (f *findings) checkPermissions(m Manifest) (asked requests) {
 	const path = "permissions"
 	var report jsonx.Report
@@ -37,7 +60,9 @@ func (f *findings) checkPermissions(m Manifest) (asked requests) {
 	case raw[0] == '{':
 		report = jsonx.DecodeAt(path, raw, &asked)
 	default:
-		report = jsonx.DecodeAt(path, raw, new([]string))
+		if report = jsonx.DecodeAt(path, raw, &asked.own); len(report.Errors) == 0 {
+			f.checkOwnPermissions(m.Key, asked.own)
+		}
 	}
 	for _, problem := range report.Errors {
 		f.fail(problem.Path, "%s", problem.Message)

@@ -26,7 +26,7 @@ func (t Table) tenant() string {
 func (t Table) declaration(path string) declaration {
 	return declaration{
 		ModelDefinition: ModelDefinition{
-			TableName: t.Name, Label: t.Label, OrgScoped: true, SoftDelete: t.has(names.DeletedAt),
+			TableName: t.Name, Label: t.Label, OrgScoped: true, Audit: t.Audit, SoftDelete: t.has(names.DeletedAt),
 			Columns: t.Columns, Indexes: t.Indexes, Table: t.Table, Modal: t.Modal, Extra: t.Extra,
 		},
 		path: path, namePath: path + ".name", tenant: cmp.Or(t.tenant(), usualTenant),
@@ -34,7 +34,7 @@ func (t Table) declaration(path string) declaration {
 }
 
 var (
-	reservedPrefixes = []string{"pg_", "metacore_", "permission_role_", "permission_user_"}
+	reservedPrefixes = []string{"pg_", "metacore_", "system_api3_", "permission_role_", "permission_user_"}
 	// A table of one of these names would hide the host's from foreign keys and SQL.
 	hostTables = []string{"tenants", "users"}
 	// sqlWords are those that PostgreSQL takes for a table's name only in quotes.

@@ -38,11 +38,16 @@ func (m Manifest) Warnings() []Problem {
 	return slices.Concat(m.nearMisses, others)
 }
 
-// CheckLimits returns modelbase.ErrTooLarge for too many models or columns.
+// CheckLimits returns modelbase.ErrTooLarge for too many models or columns, or too long a permission.
 func (m Manifest) CheckLimits(limits modelbase.Limits) error {
 	limits = limits.WithDefaults()
 	if len(m.ModelDefinitions)+len(m.Tables)+len(m.Models) > limits.Models {
 		return modelbase.Errorf(modelbase.CodeTooLarge, "the manifest is past the limit of %d models", limits.Models)
+	}
+	for i, permission := range m.OwnPermissions() {
+		if len(permission) > limits.PermissionKey {
+			return modelbase.Errorf(modelbase.CodeTooLarge, "permissions[%d] is past the limit of %d characters", i, limits.PermissionKey)
+		}
 	}
 	for _, d := range m.declarations() {
 		if len(d.Columns) > limits.Columns {

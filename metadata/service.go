@@ -21,6 +21,7 @@ import (
 	"github.com/metacore/metacore/internal/jsonx"
 	"github.com/metacore/metacore/internal/registry"
 	"github.com/metacore/metacore/modelbase"
+	"github.com/metacore/metacore/permission"
 )
 
 // TableTransformer changes a model's table metadata for one user. It gets a copy
@@ -33,15 +34,17 @@ type ModalTransformer func(ctx context.Context, user modelbase.AuthUser, model s
 
 // Config wires a Service. host.NewApp fills it in.
 type Config struct {
-	Registry *registry.Registry
+	Registry   *registry.Registry
+	Permission *permission.Service
 	// CacheTTL defaults to 5 minutes. A negative one keeps nothing.
 	CacheTTL time.Duration
 }
 
 // Service is safe for concurrent use.
 type Service struct {
-	registry *registry.Registry
-	cache    *cache.Cache[key, document]
+	registry   *registry.Registry
+	permission *permission.Service
+	cache      *cache.Cache[key, document]
 	// stamps is by short name.
 	stamps cache.Stamps[string]
 
@@ -55,6 +58,8 @@ type shape[T any] struct {
 	hints func(*modelbase.Model) *T
 	// complete fills in what the hints left out.
 	complete func(registry.View, *modelbase.Model, *T)
+	// restrict takes out what the user's roles hide.
+	restrict func(restriction, *T)
 
 	mu           sync.RWMutex
 	transformers []func(context.Context, modelbase.AuthUser, string, *T) error
@@ -65,6 +70,8 @@ type key struct {
 	// view includes the tenant.
 	view  registry.Version
 	stamp uint64
+	// restriction is empty for a user whose roles have no field rules.
+	restriction string
 	// user and roles are set only where a transformer could tell users apart.
 	user  uuid.UUID
 	roles string
@@ -86,12 +93,13 @@ const maxCachedBytes = 16 << 20
 // New returns a Service. Hosts get theirs from host.App.
 func New(cfg Config) *Service {
 	s := &Service{
-		registry: cfg.Registry,
-		cache:    cache.New[key](maxCachedBytes, cmp.Or(cfg.CacheTTL, 5*time.Minute), func(d document) int { return 256 + len(d.json) }),
+		registry:   cfg.Registry,
+		permission: cfg.Permission,
+		cache:      cache.New[key](maxCachedBytes, cmp.Or(cfg.CacheTTL, 5*time.Minute), func(d document) int { return 256 + len(d.json) }),
 	}
-	s.tables.name, s.tables.complete = "table", completeTable
+	s.tables.name, s.tables.complete, s.tables.restrict = "table", completeTable, restrictTable
 	s.tables.hints = func(m *modelbase.Model) *modelbase.TableMetadata { return m.TableHints }
-	s.modals.name, s.modals.complete = "modal", completeModal
+	s.modals.name, s.modals.complete, s.modals.restrict = "modal", completeModal, restrictModal
 	s.modals.hints = func(m *modelbase.Model) *modelbase.ModalMetadata { return m.ModalHints }
 	return s
 }
@@ -160,6 +168,14 @@ func (k *shape[T]) named(ctx context.Context, s *Service, model string, user mod
 func (k *shape[T]) document(ctx context.Context, s *Service, view registry.View, entry registry.Entry, user modelbase.AuthUser) (document, error) {
 	// The stamp is read first, so a transformer added meanwhile outdates this key.
 	at := key{shape: k.name, model: entry.Full, view: view.Version, stamp: s.stamps.Of(entry.Name)}
+	shown, readOnly, err := s.permission.Visible(ctx, user, entry)
+	if err != nil {
+		return document{}, err
+	}
+	r := restriction{hidden: entry.HiddenIn(shown), readOnly: readOnly}
+	if len(r.hidden)+len(r.readOnly) > 0 {
+		at.restriction = fmt.Sprintf("%q", r)
+	}
 	k.mu.RLock()
 	transformers := k.transformers
 	k.mu.RUnlock()
@@ -179,6 +195,7 @@ func (k *shape[T]) document(ctx context.Context, s *Service, view registry.View,
 				return document{}, err
 			}
 		}
+		k.restrict(r, value)
 		encoded, err := json.Marshal(value)
 		return newDocument(encoded), err
 	})

@@ -18,7 +18,7 @@ type ModelDefiner interface {
 	DefineModal() ModalMetadata
 }
 
-// ModelOptions changes how a host's table is protected.
+// ModelOptions changes how a host's table is protected and served.
 type ModelOptions struct {
 	// ForcePolicy makes every query on the table obey the tenant policy, the
 	// host's own too. It stays on once applied.
@@ -26,6 +26,8 @@ type ModelOptions struct {
 	// ReferenceData serves a table that has no tenant column: every tenant reads
 	// all of it, and only the operator writes.
 	ReferenceData bool
+	// Audit puts each change to a record in the audit log.
+	Audit bool
 }
 
 // BaseModel gives an embedding struct a key, a tenant, timestamps, soft deletes

@@ -72,6 +72,11 @@ func Invalid(field, reason string) error {
 	return FieldErrors{field: {{Code: "invalid", Reason: reason}}}.Err()
 }
 
+// Add notes a problem with a field.
+func (f FieldErrors) Add(field, code, format string, args ...any) {
+	f[field] = append(f[field], FieldError{Code: code, Reason: fmt.Sprintf(format, args...)})
+}
+
 // Err returns a validation Error, or nil if there are no problems.
 func (f FieldErrors) Err() error {
 	if len(f) == 0 {

@@ -40,29 +40,37 @@ type Limits struct {
 	Columns int
 	// TokenBytes bounds a JWT. Default 8 KiB.
 	TokenBytes int
-	// Roles bounds the roles in a token. Default 50.
+	// Roles bounds the roles in a token, and those assigned to a user. Default 50.
 	Roles int
+	// PermissionKey bounds the characters of a permission in a manifest, a role or an
+	// app. Default 128.
+	PermissionKey int
+	// FailedTokenRequests bounds those of one client from one address in a minute, on
+	// each replica. Default 20.
+	FailedTokenRequests int
 }
 
 // WithDefaults fills the zero fields.
 func (l Limits) WithDefaults() Limits {
 	return Limits{
-		BodyBytes:     cmp.Or(l.BodyBytes, 1<<20),
-		BodyDepth:     cmp.Or(l.BodyDepth, 64),
-		PerPage:       cmp.Or(l.PerPage, 200),
-		Filters:       cmp.Or(l.Filters, 50),
-		InValues:      cmp.Or(l.InValues, 1000),
-		Statement:     cmp.Or(l.Statement, 30*time.Second),
-		LockWait:      cmp.Or(l.LockWait, 100*time.Millisecond),
-		LockRetry:     cmp.Or(l.LockRetry, time.Minute),
-		BundleBytes:   cmp.Or(l.BundleBytes, 32<<20),
-		UnpackedBytes: cmp.Or(l.UnpackedBytes, 128<<20),
-		BundleFiles:   cmp.Or(l.BundleFiles, 1000),
-		ManifestBytes: cmp.Or(l.ManifestBytes, 1<<20),
-		Models:        cmp.Or(l.Models, 200),
-		Columns:       cmp.Or(l.Columns, 500),
-		TokenBytes:    cmp.Or(l.TokenBytes, 8<<10),
-		Roles:         cmp.Or(l.Roles, 50),
+		BodyBytes:           cmp.Or(l.BodyBytes, 1<<20),
+		BodyDepth:           cmp.Or(l.BodyDepth, 64),
+		PerPage:             cmp.Or(l.PerPage, 200),
+		Filters:             cmp.Or(l.Filters, 50),
+		InValues:            cmp.Or(l.InValues, 1000),
+		Statement:           cmp.Or(l.Statement, 30*time.Second),
+		LockWait:            cmp.Or(l.LockWait, 100*time.Millisecond),
+		LockRetry:           cmp.Or(l.LockRetry, time.Minute),
+		BundleBytes:         cmp.Or(l.BundleBytes, 32<<20),
+		UnpackedBytes:       cmp.Or(l.UnpackedBytes, 128<<20),
+		BundleFiles:         cmp.Or(l.BundleFiles, 1000),
+		ManifestBytes:       cmp.Or(l.ManifestBytes, 1<<20),
+		Models:              cmp.Or(l.Models, 200),
+		Columns:             cmp.Or(l.Columns, 500),
+		TokenBytes:          cmp.Or(l.TokenBytes, 8<<10),
+		Roles:               cmp.Or(l.Roles, 50),
+		PermissionKey:       cmp.Or(l.PermissionKey, 128),
+		FailedTokenRequests: cmp.Or(l.FailedTokenRequests, 20),
 	}
 }
 

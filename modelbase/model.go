@@ -32,6 +32,8 @@ type Model struct {
 	Tenant *Column
 	// Writers says who may change rows, given the permission.
 	Writers Writers
+	// Audit puts each change to a record in the audit log.
+	Audit bool
 	// The timestamps may be nil. With DeletedAt, deletes are soft.
 	CreatedAt, UpdatedAt, DeletedAt *Column
 	// Indexes leave out the tenant column, which leads each that the kernel makes.

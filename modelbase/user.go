@@ -61,3 +61,37 @@ func OrganizationFrom(ctx context.Context) uuid.UUID {
 	org, _ := ctx.Value(organizationKey{}).(uuid.UUID)
 	return org
 }
+
+type userKey struct{}
+
+// userContext is two values in one allocation, since every request makes one.
+type userContext struct {
+	context.Context
+	user AuthUser
+}
+
+func (c *userContext) Value(key any) any {
+	switch key {
+	case userKey{}:
+		return c.user
+	case organizationKey{}:
+		return c.user.GetOrganizationID()
+	default:
+		return c.Context.Value(key)
+	}
+}
+
+// WithUser names who work under ctx is done by, for the audit log, and is
+// WithOrganization for their tenant. The kernel sets it on authenticated requests.
+func WithUser(ctx context.Context, user AuthUser) context.Context {
+	if user == nil {
+		return ctx
+	}
+	return &userContext{ctx, user}
+}
+
+// UserFrom returns the user of ctx, or nil.
+func UserFrom(ctx context.Context) AuthUser {
+	user, _ := ctx.Value(userKey{}).(AuthUser)
+	return user
+}

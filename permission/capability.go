@@ -1,6 +1,7 @@
 // Package permission decides what a user may do. A capability is
-// "<resource>.<action>"; a store grants capabilities to roles and users; a
-// Service checks them, from Go or as Fiber middleware.
+// "<resource>.<action>". A tenant's own roles hold them, with rules for fields and
+// rows, and a host's store may grant more. A Service checks them, from Go or as Fiber
+// middleware.
 package permission
 
 import (
@@ -13,7 +14,7 @@ import (
 
 // Capability is something that a user may do, such as "tickets.read" or
 // "helpdesk.tickets.read". A grant may also be "helpdesk.*",
-// "helpdesk.tickets.*" or "*", and the action "write" grants create and update.
+// "helpdesk.tickets.*", "helpdesk.*.read" or "*", and the action "write" grants create and update.
 type Capability string
 
 // Wildcard grants everything within a tenant. It stops short of "system.*" and
@@ -61,56 +62,15 @@ func RequireOperator(user modelbase.AuthUser) error {
 	return nil
 }
 
-const maxCapabilityLength = 128
+var capabilitySyntax = regexp.MustCompile(`^(?:\*|(?:[\w-]+\.)+(?:[\w-]+|\*|\*\.read))$`)
 
-var capabilitySyntax = regexp.MustCompile(`^(?:\*|(?:[\w-]+\.)+(?:[\w-]+|\*))$`)
-
-func (c Capability) check() error {
+func (c Capability) check(longest int) error {
 	switch {
-	case len(c) > maxCapabilityLength:
-		return modelbase.Errorf(modelbase.CodeTooLarge, "the capability is past the limit of %d characters", maxCapabilityLength)
+	case len(c) > longest:
+		return modelbase.Errorf(modelbase.CodeTooLarge, "the capability is past the limit of %d characters", longest)
 	case !capabilitySyntax.MatchString(string(c)):
 		return modelbase.Errorf(modelbase.CodeBadRequest, "%q is not a capability such as tickets.read or tickets.*", c)
 	default:
 		return nil
 	}
-}
-
-// grants is what one role or user holds, arranged for checking. It is immutable.
-type grants struct {
-	list []Capability
-	// keys holds exact capabilities, and each wildcard without its star.
-	keys map[Capability]struct{}
-}
-
-func newGrants(list []Capability) *grants {
-	g := &grants{list: slices.Clone(list), keys: make(map[Capability]struct{}, len(list))}
-	for _, capability := range list {
-		text := string(capability)
-		if resource, ok := strings.CutSuffix(text, ".write"); ok {
-			g.keys[Cap(resource, ActionCreate)], g.keys[Cap(resource, ActionUpdate)] = struct{}{}, struct{}{}
-		}
-		// A store's "" or "crm." must not pass for a wildcard.
-		if capability.check() == nil {
-			g.keys[Capability(strings.TrimSuffix(text, "*"))] = struct{}{}
-		}
-	}
-	return g
-}
-
-var everything = newGrants([]Capability{Wildcard})
-
-func (g *grants) has(key Capability) bool {
-	_, ok := g.keys[key]
-	return ok
-}
-
-func (g *grants) allow(wanted Capability) bool {
-	for i := range len(wanted) {
-		if wanted[i] == '.' && g.has(wanted[:i+1]) {
-			return true
-		}
-	}
-	reserved := strings.HasPrefix(string(wanted), "system.") || strings.HasPrefix(string(wanted), "platform.")
-	return g.has(wanted) || g.has("") && !reserved
 }

@@ -27,9 +27,14 @@ func NewGormStore(ctx context.Context, db *gorm.DB) (*GormStore, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &GormStore{db: opened}
+	return GormStoreOn(opened), nil
+}
+
+// GormStoreOn returns the store of a kernel that has opened its database. host.NewApp calls it.
+func GormStoreOn(db *pg.DB) *GormStore {
+	s := &GormStore{db: db}
 	s.backend = s
-	return s, nil
+	return s
 }
 
 // where returns the table of a grantee, and the column and value that name it.
@@ -74,7 +79,7 @@ func (s *GormStore) write(ctx context.Context, who grantee, capabilities []Capab
 		if err := pg.Exec(ctx, tx, statement, who.org.String(), value, sqltext.Array(keys)); err != nil {
 			return err
 		}
-		pg.AfterCommit(ctx, func() { s.stamps.Raise(who.org) })
+		pg.AfterCommit(ctx, func() { s.changed(who.org) })
 		return replica.Record(ctx, s.db, tx, replica.Grants, who.org)
 	})
 }

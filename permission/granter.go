@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"github.com/google/uuid"
 
-	"github.com/metacore/metacore/internal/cache"
 	"github.com/metacore/metacore/modelbase"
 )
 
@@ -23,15 +23,30 @@ type granter struct {
 	backend interface {
 		// read includes what holds in every tenant.
 		read(ctx context.Context, who grantee) ([]Capability, error)
-		// write raises stamps once the change can be read.
+		// write calls changed once the change can be read.
 		write(ctx context.Context, who grantee, capabilities []Capability, granted bool) error
 	}
-	stamps cache.Stamps[uuid.UUID]
+
+	watchersMu sync.Mutex
+	watchers   []func(org uuid.UUID)
 }
 
 var errNotMade = errors.New("the permission store was not made by its constructor")
 
-func (g *granter) revision(org uuid.UUID) uint64 { return g.stamps.Of(org) }
+func (g *granter) watch(watcher func(org uuid.UUID)) {
+	g.watchersMu.Lock()
+	defer g.watchersMu.Unlock()
+	g.watchers = append(g.watchers, watcher)
+}
+
+func (g *granter) changed(org uuid.UUID) {
+	g.watchersMu.Lock()
+	watchers := g.watchers
+	g.watchersMu.Unlock()
+	for _, watcher := range watchers {
+		watcher(org)
+	}
+}
 
 // GetRolePermissions returns what the role holds in the context's tenant.
 func (g *granter) GetRolePermissions(ctx context.Context, role Role) ([]Capability, error) {
@@ -96,7 +111,7 @@ func (g *granter) change(ctx context.Context, who grantee, capabilities []Capabi
 		return errNotMade
 	}
 	for _, capability := range capabilities {
-		if err := capability.check(); err != nil {
+		if err := capability.check(modelbase.Limits{}.WithDefaults().PermissionKey); err != nil {
 			return err
 		}
 	}

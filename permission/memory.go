@@ -41,12 +41,12 @@ func (s *InMemoryStore) read(_ context.Context, who grantee) ([]Capability, erro
 }
 
 func (s *InMemoryStore) write(_ context.Context, who grantee, capabilities []Capability, granted bool) error {
+	defer s.changed(who.org)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.held[who] = slices.DeleteFunc(s.held[who], func(c Capability) bool { return slices.Contains(capabilities, c) })
 	if granted {
 		s.held[who] = append(s.held[who], capabilities...)
 	}
-	s.stamps.Raise(who.org)
 	return nil
 }

@@ -4,29 +4,36 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
+	"log/slog"
 	"reflect"
 	"slices"
-	"strings"
 	"time"
 
+	"github.com/gofiber/fiber/v2"
 	"github.com/google/uuid"
 
+	"github.com/metacore/metacore/audit"
 	"github.com/metacore/metacore/internal/cache"
+	"github.com/metacore/metacore/internal/pg"
+	"github.com/metacore/metacore/internal/registry"
 	"github.com/metacore/metacore/modelbase"
 )
 
-// PermissionStore says what roles and users hold. The tenant comes in the
-// context: see modelbase.OrganizationFrom. Roles arrive in lower case.
+// PermissionStore says what the host grants to roles and users, beside tenants' own
+// roles. The tenant comes in the context: see modelbase.OrganizationFrom. Roles arrive
+// in lower case.
 type PermissionStore interface { //nolint:revive // hosts know it by this name
 	GetRolePermissions(ctx context.Context, role Role) ([]Capability, error)
 	GetUserPermissions(ctx context.Context, userID uuid.UUID) ([]Capability, error)
 }
 
-// revised is a store that tells when a tenant's grants have changed.
-type revised interface {
-	revision(org uuid.UUID) uint64
+// watchable is a store that tells when a tenant's grants have changed.
+type watchable interface {
+	watch(func(org uuid.UUID))
 }
+
+// Counters is a count of changes that all replicas share, such as a redisstore.Store.
+type Counters = cache.Counters
 
 // Config configures a Service.
 type Config struct {
@@ -36,31 +43,43 @@ type Config struct {
 	SuperRoles []Role
 	// AllowAll gives every user Wildcard.
 	AllowAll bool
-	// CacheTTL is how long a store's answer is kept. Default 1 minute; negative
-	// keeps nothing. A change through this package's stores takes effect at once.
+	// Declared are the host's own capabilities, for tenants to put in their roles.
+	Declared []Capability
+	// CacheTTL is how long an answer is kept. Default 1 minute; negative keeps nothing.
+	// A change through this package takes effect at once.
 	CacheTTL time.Duration
-	// OtherName returns a second spelling of a resource in the context's tenant,
-	// under which a grant counts too, or "". host.NewApp sets it, so that a
-	// model's short and full names are one.
-	OtherName func(ctx context.Context, resource string) (string, error)
+	// Counters, if set, is read in each request, so that a change on another replica
+	// takes effect at once too.
+	Counters Counters
+	Limits   modelbase.Limits
+	Logger   *slog.Logger
+
+	// host.NewApp sets these. Without them there are no tenants' roles, and a model's
+	// short and full names are not one.
+	DB       *pg.DB
+	Registry *registry.Registry
+	Audit    *audit.Log
 }
 
-// Service checks capabilities. A warm check does no I/O. It is safe for
+// Service checks capabilities. A warm check does no database I/O. It is safe for
 // concurrent use.
 type Service struct {
-	cfg    Config
-	held   *cache.Cache[holder, *grants]
-	stamps cache.Stamps[uuid.UUID]
+	cfg      Config
+	versions cache.Versions
+	granted  *cache.Cache[holder, *Set]
+	roles    *cache.Cache[holder, *tenantRoles]
+	assigned *cache.Cache[holder, []Assignment]
 }
 
-// holder is a role, or with no role a user, in one tenant.
+// holder is a tenant, or a role or a user in one, at one version.
 type holder struct {
 	org, user uuid.UUID
 	role      Role
-	stamp     uint64
+	version   cache.Version
 }
 
-const maxCachedGrants = 200_000
+// maxCached bounds each cache, in about the size of one capability.
+const maxCached = 200_000
 
 // New returns a Service, or says what the configuration lacks.
 func New(cfg Config) (*Service, error) {
@@ -70,17 +89,41 @@ func New(cfg Config) (*Service, error) {
 	if cfg.SuperRoles == nil {
 		cfg.SuperRoles = DefaultSuperRoles()
 	}
-	cfg.SuperRoles = slices.Clone(cfg.SuperRoles)
+	cfg.SuperRoles, cfg.Declared = slices.Clone(cfg.SuperRoles), slices.Clone(cfg.Declared)
 	for i, role := range cfg.SuperRoles {
 		cfg.SuperRoles[i] = role.folded()
 	}
-	weigh := func(g *grants) int { return 4 + len(g.list) }
-	return &Service{cfg: cfg, held: cache.New[holder](maxCachedGrants, cmp.Or(cfg.CacheTTL, time.Minute), weigh)}, nil
+	cfg.Limits, cfg.Logger = cfg.Limits.WithDefaults(), cmp.Or(cfg.Logger, slog.Default())
+	if err := checkDeclared(cfg.Declared, cfg.Limits); err != nil {
+		return nil, err
+	}
+	ttl := cmp.Or(cfg.CacheTTL, time.Minute)
+	s := &Service{
+		cfg:      cfg,
+		versions: cache.Versions{Shared: cfg.Counters, Log: cfg.Logger},
+		granted:  cache.New[holder](maxCached, ttl, func(s *Set) int { return 4 + len(s.list) }),
+		roles:    cache.New[holder](5*maxCached, ttl, (*tenantRoles).weight),
+		assigned: cache.New[holder](maxCached, ttl, func(all []Assignment) int { return 4 + 2*len(all) }),
+	}
+	if store, ok := cfg.Store.(watchable); ok {
+		store.watch(s.Invalidate)
+	}
+	return s, nil
 }
 
-// Invalidate drops what is cached of a tenant, or with uuid.Nil of all. Call it
-// when a store of your own changes.
-func (s *Service) Invalidate(org uuid.UUID) { s.stamps.Raise(org) }
+// Invalidate drops what is cached of a tenant, or with uuid.Nil of all, and with Counters
+// on every replica. Call it when a store of your own changes.
+func (s *Service) Invalidate(org uuid.UUID) { s.versions.Raise(org) }
+
+// Heard is Invalidate for a change that another replica has made. host.NewApp calls it.
+func (s *Service) Heard(org uuid.UUID) { s.versions.Heard(org) }
+
+// OncePerRequest is middleware under which Counters is read once, however many checks a
+// request makes. host.App.Mount adds it.
+func (s *Service) OncePerRequest(c *fiber.Ctx) error {
+	c.SetUserContext(cache.WithMemo(c.UserContext()))
+	return c.Next()
+}
 
 // Check returns nil if the user holds the capability, and otherwise
 // modelbase.ErrForbidden. If the store fails it returns
@@ -104,13 +147,11 @@ func (s *Service) CheckAll(ctx context.Context, user modelbase.AuthUser, capabil
 
 // CheckAny is Check for at least one capability. It refuses an empty list.
 func (s *Service) CheckAny(ctx context.Context, user modelbase.AuthUser, capabilities ...Capability) error {
-	org, err := modelbase.TenantOf(user)
-	if err != nil {
+	if _, err := modelbase.TenantOf(user); err != nil {
 		return err
 	}
-	roles := modelbase.RolesOf(user)
 	for _, capability := range capabilities {
-		if allowed, err := s.allows(ctx, org, user.GetID(), roles, capability); allowed || err != nil {
+		if held, err := s.holds(ctx, user, capability); held || err != nil {
 			return err
 		}
 	}
@@ -118,110 +159,58 @@ func (s *Service) CheckAny(ctx context.Context, user modelbase.AuthUser, capabil
 	case 0:
 		return modelbase.Errorf(modelbase.CodeForbidden, "permission denied: no capability was named")
 	case 1:
-		return modelbase.Errorf(modelbase.CodeForbidden, "permission denied: missing capability %q", capabilities[0])
+		return s.deny(ctx, user, "missing capability %q", capabilities[0])
 	default:
-		return modelbase.Errorf(modelbase.CodeForbidden, "permission denied: missing any of the capabilities %q", slices.Clone(capabilities))
+		return s.deny(ctx, user, "missing any of the capabilities %q", slices.Clone(capabilities))
 	}
 }
 
-func (s *Service) allows(ctx context.Context, org, user uuid.UUID, roles []string, wanted Capability) (bool, error) {
-	if slices.Contains(roles, string(RolePlatformOwner)) {
-		return true, nil
+// deny returns nil for a machine on a route that is in shadow, and notes that.
+func (s *Service) deny(ctx context.Context, user modelbase.AuthUser, format string, what any) error {
+	denial := modelbase.Errorf(modelbase.CodeForbidden, "permission denied: "+format, what)
+	client, _ := user.(*Client)
+	if client == nil || client.ShadowRoute == "" || s.cfg.Audit == nil {
+		return denial
 	}
-	var other Capability
-	asked := s.cfg.OtherName == nil
-	return s.anyGrants(ctx, org, user, roles, func(g *grants) (bool, error) {
-		if g.allow(wanted) {
-			return true, nil
-		}
-		if dot := strings.LastIndexByte(string(wanted), '.'); !asked && dot > 0 {
-			resource, err := s.cfg.OtherName(modelbase.WithOrganization(ctx, org), string(wanted[:dot]))
-			if asked = true; err != nil {
-				return false, err
-			}
-			if resource != "" {
-				other = Capability(resource) + wanted[dot:]
-			}
-		}
-		return other != "" && g.allow(other), nil
+	s.cfg.Audit.Refused(modelbase.WithUser(ctx, user), client.OrganizationID, audit.Entry{
+		Action: "permission.shadowed", Target: "route", TargetID: client.ShadowRoute, Details: map[string]string{"reason": denial.Message},
 	})
+	return nil
 }
 
-// anyGrants offers the user's grants to accept, the cheapest first, until it
-// says yes.
-func (s *Service) anyGrants(ctx context.Context, org, user uuid.UUID, roles []string, accept func(*grants) (bool, error)) (bool, error) {
-	if s.isSuper(roles) {
-		if ok, err := accept(everything); ok || err != nil || s.cfg.Store == nil {
-			return ok, err
-		}
-	}
-	stamp := s.stamps.Of(org)
-	if store, ok := s.cfg.Store.(revised); ok {
-		stamp += store.revision(org)
-	}
-	for i := range len(roles) + 1 {
-		key := holder{org: org, stamp: stamp, user: user}
-		if i < len(roles) {
-			key.user, key.role = uuid.Nil, Role(roles[i])
-		}
-		g, err := s.load(ctx, key)
+func (s *Service) holds(ctx context.Context, user modelbase.AuthUser, capability Capability) (held bool, err error) {
+	w := wanted{long: capability}
+	if s.cfg.Registry != nil && !s.cfg.AllowAll && systemPermissions[capability] == "" {
+		view, err := s.cfg.Registry.View(ctx, user.GetOrganizationID())
 		if err != nil {
 			return false, err
 		}
-		if ok, err := accept(g); ok || err != nil {
-			return ok, err
+		if w = s.spell(view, capability); w.archived && !isOperator(user) {
+			return false, nil
 		}
 	}
-	return false, nil
-}
-
-func (s *Service) isSuper(roles []string) bool {
-	return s.cfg.AllowAll || slices.ContainsFunc(roles, func(role string) bool { return slices.Contains(s.cfg.SuperRoles, Role(role)) })
-}
-
-// loadTimeout bounds a load, which no single caller can cancel.
-const loadTimeout = 30 * time.Second
-
-func (s *Service) load(ctx context.Context, key holder) (*grants, error) {
-	if g, ok := s.held.Peek(key); ok {
-		return g, nil
-	}
-	key.role = Role(strings.Clone(string(key.role))) // a resolver's may point into a request's buffer
-	return s.held.Load(ctx, key, func(ctx context.Context) (*grants, error) {
-		ctx, cancel := context.WithTimeout(modelbase.WithOrganization(ctx, key.org), loadTimeout)
-		defer cancel()
-		var list []Capability
-		var err error
-		if key.role != "" {
-			list, err = s.cfg.Store.GetRolePermissions(ctx, key.role)
-		} else {
-			list, err = s.cfg.Store.GetUserPermissions(ctx, key.user)
-		}
-		if err != nil {
-			return nil, &modelbase.Error{Code: modelbase.CodeUnavailable, Message: "the permission store is unavailable", Cause: fmt.Errorf("load grants: %w", err)}
-		}
-		return newGrants(list), nil
+	err = s.eachHolding(ctx, user, func(h holding) bool {
+		held = h.grants(w)
+		return !held
 	})
+	return held, err
 }
 
-// Capabilities returns what the user's roles and the user were granted, sorted.
-// For a super role it is Wildcard alone.
-func (s *Service) Capabilities(ctx context.Context, user modelbase.AuthUser) ([]Capability, error) {
-	org, err := modelbase.TenantOf(user)
+// Capabilities returns what the user's roles and the user were granted, sorted, with
+// wildcards as they are. If Wildcard is among that, it stands alone.
+func (s *Service) Capabilities(ctx context.Context, user modelbase.AuthUser) (all []Capability, err error) {
+	if _, err := modelbase.TenantOf(user); err != nil {
+		return nil, err
+	}
+	err = s.eachHolding(ctx, user, func(h holding) bool {
+		all = append(all, h.list()...)
+		return true
+	})
 	if err != nil {
 		return nil, err
 	}
-	roles := modelbase.RolesOf(user)
-	if s.isSuper(roles) || slices.Contains(roles, string(RolePlatformOwner)) {
+	if slices.Contains(all, Wildcard) {
 		return []Capability{Wildcard}, nil
-	}
-	var all []Capability
-	_, err = s.anyGrants(ctx, org, user.GetID(), roles, func(g *grants) (bool, error) {
-		all = append(all, g.list...)
-		return false, nil
-	})
-	if err != nil {
-		return nil, err
 	}
 	slices.Sort(all)
 	return slices.Compact(all), nil

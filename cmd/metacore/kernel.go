@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"os"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"github.com/metacore/metacore/host"
 	"github.com/metacore/metacore/installer"
 	"github.com/metacore/metacore/localpg"
+	"github.com/metacore/metacore/redisstore"
 )
 
 // withApp runs work on a kernel, on the database that reach finds or starts.
@@ -26,7 +28,16 @@ func withApp(ctx context.Context, env host.Env, reach func(context.Context, stri
 	if err != nil {
 		return err
 	}
-	app, err := host.NewAppContext(ctx, env.AppConfig(db))
+	cfg := env.AppConfig(db)
+	if env.RedisURL != "" {
+		counters, err := redisstore.Open(ctx, env.RedisURL)
+		if err != nil {
+			return fmt.Errorf("REDIS_URL: %w", err)
+		}
+		defer func() { _ = counters.Close() }() // nothing is left to write
+		cfg.PermissionCounters = counters
+	}
+	app, err := host.NewAppContext(ctx, cfg)
 	if err != nil {
 		return err
 	}
@@ -40,8 +51,8 @@ func operate(cmd *cobra.Command, work func(context.Context, *installer.Installer
 	if err != nil {
 		return err
 	}
-	// The command says what happened itself, and purges only when told to.
-	if env.Retention = 0; os.Getenv("METACORE_LOG_LEVEL") == "" {
+	// The command checks nobody's token, purges only when told to, and says what happened itself.
+	if env.OpenID, env.RedisURL, env.Retention = nil, "", 0; os.Getenv("METACORE_LOG_LEVEL") == "" {
 		env.LogLevel = slog.LevelError
 	}
 	return withApp(cmd.Context(), env, localpg.Join, func(app *host.App) error { return work(cmd.Context(), app.Installer) })

@@ -18,6 +18,8 @@ const environment = `Environment:
   METACORE_DATA_DIR        the data folder (default .metacore)
   METACORE_JWT_SECRET      32 bytes or more (default: made once, kept in the data folder)
   METACORE_SECRET_KEY      derives installations' secrets (default: the JWT secret)
+  METACORE_OIDC_ISSUER     with METACORE_OIDC_AUDIENCE, an OpenID provider whose tokens are accepted
+  REDIS_URL                Redis or Valkey, with which a revocation holds on every replica at once
   METACORE_RETENTION_DAYS  serve purges uninstalled addons' data after this, 30 or more (default: never)
   METACORE_LOG_LEVEL       debug, info, warn or error (default info)`
 

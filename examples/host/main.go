@@ -18,6 +18,7 @@ import (
 	"github.com/metacore/metacore/localpg"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/permission"
+	"github.com/metacore/metacore/redisstore"
 )
 
 // Customer is the host's own model, served beside the addon's.
@@ -38,7 +39,13 @@ func main() {
 	check(err)
 	db, err := host.OpenDB(database.URL)
 	check(err)
-	app, err := host.NewApp(env.AppConfig(db))
+	cfg := env.AppConfig(db)
+	cfg.Permissions = []permission.Capability{"tickets.escalate"}
+	if env.RedisURL != "" {
+		cfg.PermissionCounters, err = redisstore.Open(ctx, env.RedisURL)
+		check(err)
+	}
+	app, err := host.NewApp(cfg)
 	check(err)
 	check(app.RegisterModel("customers", func() modelbase.ModelDefiner { return &Customer{} }))
 

@@ -6,6 +6,7 @@
 package deploy
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -14,9 +15,11 @@ import (
 	"github.com/google/uuid"
 	"gorm.io/gorm"
 
+	"github.com/metacore/metacore/audit"
 	"github.com/metacore/metacore/internal/ddl"
 	"github.com/metacore/metacore/internal/migrate"
 	"github.com/metacore/metacore/internal/pg"
+	"github.com/metacore/metacore/internal/registry"
 	"github.com/metacore/metacore/internal/replica"
 	"github.com/metacore/metacore/internal/tablemodel"
 	"github.com/metacore/metacore/manifest"
@@ -26,6 +29,7 @@ import (
 // Deployer is safe for concurrent use.
 type Deployer struct {
 	migrate.Runner
+	Audit *audit.Log
 	// Serves reports whether a table is a shared model's.
 	Serves func(schema, table string) bool
 }
@@ -172,7 +176,14 @@ func (d *deployment) finish(ctx context.Context, tx *gorm.DB) error {
 		return err
 	}
 	d.warnings = slices.Concat(d.warnings, d.next.Warnings, tablemodel.Warnings(layout, tables), cautions)
-	return d.update(ctx, tx, `wanted = $2, served = $2, error = '', tables = $3, indexing = $4`, string(described), slices.ContainsFunc(d.next.Changes, deferred))
+	err = d.update(ctx, tx, `wanted = $2, served = $2, error = '', tables = $3, indexing = $4`, string(described), slices.ContainsFunc(d.next.Changes, deferred))
+	if err != nil || d.schema.Served == d.release.ID {
+		return err
+	}
+	if err := registry.Reconcile(ctx, d.DB, tx, d.schema.Addon); err != nil {
+		return err
+	}
+	return d.note(ctx, "addon.migrated", "")
 }
 
 // update sets columns of the schema's row, in which $2 is the release.
@@ -205,6 +216,14 @@ func (d *deployment) fail(ctx context.Context, fault error) error {
 		if err != nil || len(failed) == 0 {
 			return err
 		}
-		return d.Announce(ctx, tx, d.schema)
+		return cmp.Or(d.note(ctx, "addon.migration_failed", message), d.Announce(ctx, tx, d.schema))
+	})
+}
+
+// note files a shared schema's entry under the tenant of whoever caused it.
+func (d *deployment) note(ctx context.Context, action, message string) error {
+	return d.Audit.Record(ctx, cmp.Or(d.schema.Org, modelbase.OrganizationFrom(ctx)), audit.Entry{
+		Action: action, Target: "addon", TargetID: d.schema.Addon,
+		Details: map[string]string{"version": d.release.Manifest.Version, "error": message},
 	})
 }

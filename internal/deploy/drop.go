@@ -9,6 +9,7 @@ import (
 	"github.com/metacore/metacore/internal/ddl"
 	"github.com/metacore/metacore/internal/migrate"
 	"github.com/metacore/metacore/internal/pg"
+	"github.com/metacore/metacore/internal/registry"
 	"github.com/metacore/metacore/internal/sqltext"
 	"github.com/metacore/metacore/modelbase"
 )
@@ -46,6 +47,9 @@ func (d *Deployer) Drop(ctx context.Context, tx *gorm.DB, schema *Schema) error 
 		return err
 	}
 	if err := pg.Exec(ctx, tx, `DELETE FROM public.metacore_schemas WHERE name = $1`, schema.Name); err != nil {
+		return err
+	}
+	if err := registry.Reconcile(ctx, d.DB, tx, schema.Addon); err != nil {
 		return err
 	}
 	return d.Announce(ctx, tx, schema)

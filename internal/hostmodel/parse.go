@@ -88,7 +88,7 @@ func (s *Struct) Fits(model *modelbase.Model) bool {
 // whatever metadata the struct defines.
 func (s *Struct) Attach(model *modelbase.Model) *modelbase.Model {
 	attached, sample := *model, s.factory()
-	attached.Factory = s.factory
+	attached.Factory, attached.Audit = s.factory, model.Audit || s.options.Audit
 	if table := sample.DefineTable(); !reflect.ValueOf(table).IsZero() {
 		attached.TableHints = &table
 	}
@@ -145,7 +145,7 @@ func (s *Struct) assemble(model *modelbase.Model, column func(*schema.Field) (*m
 
 func (s *Struct) newModel(schema string) *modelbase.Model {
 	model := &modelbase.Model{Addon: modelbase.HostAddon, Name: s.name, Label: modelbase.Humanize(s.name), Schema: schema, Table: s.Table}
-	if s.options.ReferenceData {
+	if model.Audit = s.options.Audit; s.options.ReferenceData {
 		model.Writers = modelbase.WrittenByOperator
 	}
 	return model

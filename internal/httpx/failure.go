@@ -91,6 +91,20 @@ func Fail(c *fiber.Ctx, err error) error {
 	return c.Status(status).Send(body)
 }
 
+// Refusal returns the message of a request's 403, given what its handlers returned.
+func Refusal(c *fiber.Ctx, err error) (message string, refused bool) {
+	if err == nil && c.Response().StatusCode() != http.StatusForbidden {
+		return "", false
+	}
+	if err == nil {
+		if err, _ = c.Locals(causeKey{}).(error); err == nil {
+			return "", true
+		}
+	}
+	status, public := describe(err)
+	return public.Message, status == http.StatusForbidden
+}
+
 func describe(err error) (int, *modelbase.Error) {
 	if coded, ok := errors.AsType[*modelbase.Error](err); ok && statuses[coded.Code] != 0 {
 		return statuses[coded.Code], coded

@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/gofiber/fiber/v2"
+	"github.com/google/uuid"
 
 	"github.com/metacore/metacore/internal/jsonx"
 	"github.com/metacore/metacore/modelbase"
@@ -63,6 +64,46 @@ func Object(c *fiber.Ctx, limits *modelbase.Limits) (map[string]json.RawMessage,
 		return nil, modelbase.Errorf(modelbase.CodeBadRequest, "malformed JSON at %v", err)
 	}
 	return nil, modelbase.Errorf(modelbase.CodeBadRequest, "the body must be a JSON object, not %s", jsonx.Describe(trimmed))
+}
+
+// Decode returns the body's object as a T, or a modelbase.ErrValidation that names each
+// field of the wrong type, and each that T lacks and that is not to be ignored.
+func Decode[T any](c *fiber.Ctx, limits *modelbase.Limits, ignored ...string) (value T, err error) {
+	members, err := Object(c, limits)
+	if err != nil {
+		return value, err
+	}
+	for _, name := range ignored {
+		delete(members, name)
+	}
+	problems := modelbase.FieldErrors{}
+	for name, raw := range members {
+		if err := jsonx.CheckStorable(raw); err != nil {
+			problems[name] = []modelbase.FieldError{{Code: "invalid_type", Reason: err.Error()}}
+		}
+	}
+	doc, err := json.Marshal(members)
+	if err != nil {
+		return value, err
+	}
+	report := jsonx.Decode(doc, &value)
+	const most = 20
+	for _, found := range report.Errors[:min(len(report.Errors), most)] {
+		problems[found.Path] = []modelbase.FieldError{{Code: "invalid_type", Reason: found.Message}}
+	}
+	for _, path := range report.Unknown[:min(len(report.Unknown), most)] {
+		problems[path] = []modelbase.FieldError{{Code: "unknown_field", Reason: "is not a field here"}}
+	}
+	return value, problems.Err()
+}
+
+// ID returns a path parameter that is a UUID, or modelbase.ErrBadRequest.
+func ID(c *fiber.Ctx, name string) (uuid.UUID, error) {
+	id, err := uuid.Parse(c.Params(name))
+	if err != nil {
+		return id, modelbase.Errorf(modelbase.CodeBadRequest, "the %s must be a UUID", name)
+	}
+	return id, nil
 }
 
 // Params yields the query's parameters in order, as copies.

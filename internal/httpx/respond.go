@@ -31,6 +31,22 @@ func Data[T any](c *fiber.Ctx, status int, data T) error {
 	return Close(c, status, append(Open(c), encoded...))
 }
 
+// CreatedIf returns 201, or else 200.
+func CreatedIf(created bool) int {
+	if created {
+		return fiber.StatusCreated
+	}
+	return fiber.StatusOK
+}
+
+// Answer answers 200 with what a call returned, or returns its error.
+func Answer[T any](c *fiber.Ctx, data T, err error) error {
+	if err != nil {
+		return err
+	}
+	return Data(c, fiber.StatusOK, data)
+}
+
 // DataWithMeta answers 200 with a list and what is known about it.
 func DataWithMeta[T, M any](c *fiber.Ctx, items []T, meta M) error {
 	if items == nil {

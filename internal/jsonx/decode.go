@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/agnivade/levenshtein"
+	"github.com/google/uuid"
 )
 
 // Finding is something wrong or doubtful at a path such as columns[2].size.
@@ -24,6 +25,8 @@ type Finding struct {
 type Report struct {
 	Errors   []Finding
 	Warnings []Finding
+	// Unknown has the path of each key that its struct lacks.
+	Unknown []string
 }
 
 // Decode fills target from valid JSON, going on past values of the wrong type.
@@ -39,11 +42,15 @@ func DecodeAt[T any](path string, doc []byte, target *T) Report {
 	return report
 }
 
-var rawType = reflect.TypeFor[json.RawMessage]()
+var rawType, uuidType = reflect.TypeFor[json.RawMessage](), reflect.TypeFor[uuid.UUID]()
 
 func (r *Report) value(path string, raw []byte, target reflect.Value) {
 	switch kind := target.Kind(); {
 	case raw[0] == 'n':
+	case target.Type() == uuidType:
+		if json.Unmarshal(raw, target.Addr().Interface()) != nil {
+			r.fail(path, "must be a UUID")
+		}
 	case target.Type() == rawType:
 		target.SetBytes(bytes.Clone(raw))
 	case kind == reflect.Pointer:
@@ -51,6 +58,8 @@ func (r *Report) value(path string, raw []byte, target reflect.Value) {
 		r.value(path, raw, target.Elem())
 	case kind == reflect.Struct && raw[0] == '{':
 		r.object(path, raw, target)
+	case kind == reflect.Map && raw[0] == '{' && target.Type().Elem().Kind() == reflect.Struct:
+		r.mapping(path, raw, target)
 	case kind == reflect.Slice && raw[0] == '[':
 		r.list(path, raw, target)
 	case kind == reflect.Int && wholeNumber.Match(raw):
@@ -90,6 +99,18 @@ func (r *Report) list(path string, raw []byte, target reflect.Value) {
 	}
 }
 
+func (r *Report) mapping(path string, raw []byte, target reflect.Value) {
+	target.Set(reflect.MakeMap(target.Type()))
+	err := eachMember(raw, func(key string, member json.RawMessage) {
+		value := reflect.New(target.Type().Elem()).Elem()
+		r.value(path+"."+key, member, value)
+		target.SetMapIndex(reflect.ValueOf(key), value)
+	})
+	if err != nil {
+		r.fail(path, err.Error())
+	}
+}
+
 func (r *Report) object(path string, raw []byte, target reflect.Value) {
 	if path != "" {
 		path += "."
@@ -103,7 +124,7 @@ func (r *Report) object(path string, raw []byte, target reflect.Value) {
 		case seen[key]:
 			r.fail(path+key, "is given twice")
 		case !known:
-			extra[key] = value
+			extra[key], r.Unknown = value, append(r.Unknown, path+key)
 			if near := Nearest(key, slices.Sorted(maps.Keys(fields))); near != "" {
 				r.Warnings = append(r.Warnings, Finding{path + key, fmt.Sprintf("unknown key; did you mean %q?", near)})
 			}

@@ -30,6 +30,8 @@ const (
 	UndefinedSchema     = "3F000"
 	DuplicateTable      = "42P07"
 	ProgramLimit        = "54000"
+	// OutOfReach is the kernel's own, for a write that a role's row rule forbids.
+	OutOfReach = "MC001"
 
 	featureNotSupported  = "0A000"
 	noSuchStatement      = "26000"

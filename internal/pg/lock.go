@@ -62,6 +62,23 @@ func (db *DB) AlterOnce(ctx context.Context, org uuid.UUID, lock string, work Wo
 	})
 }
 
+// InBatches runs batch, each time in a transaction over all tenants, until it finds nothing
+// to do or another process has the named lock. It returns the sum of what batch counted.
+func (db *DB) InBatches(ctx context.Context, lock string, batch func(context.Context, *gorm.DB) (int, error)) (total int, err error) {
+	for n := 1; n > 0; total += n {
+		err := db.AlterOnce(ctx, uuid.Nil, lock, func(ctx context.Context, tx *gorm.DB) (err error) {
+			n, err = batch(ctx, tx)
+			return err
+		})
+		if errors.Is(err, ErrLockHeld) {
+			break
+		} else if err != nil {
+			return total, err
+		}
+	}
+	return total, nil
+}
+
 func lostLock(err error) bool {
 	sent := ServerError(err)
 	return sent != nil && (sent.Code == lockNotAvailable || sent.Code == deadlockDetected)

@@ -3,6 +3,7 @@ package pg
 import (
 	"context"
 	"database/sql"
+	"encoding/json"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -45,6 +46,20 @@ func (db *DB) Run(ctx context.Context, scope Scope, statements ...Statement) err
 		}
 		return s.send(ctx, enter, statements)
 	}))
+}
+
+// Document is a statement whose one column is JSON, which it appends to values.
+func Document[T any](values *[]T, sql string, args ...any) Statement {
+	return Statement{SQL: sql, Args: args, Read: func(row Row) error {
+		var doc []byte
+		if err := row.Scan(&doc); err != nil {
+			return err
+		}
+		var value T
+		err := json.Unmarshal(doc, &value)
+		*values = append(*values, value)
+		return err
+	}}
 }
 
 // RunIn executes statements in a transaction whose scope is already set. They are

@@ -31,6 +31,15 @@ type Page struct {
 	Number, Size int
 }
 
+// Meta places the page among all the rows, unless the query asked for no count.
+func (p Page) Meta(total int64, q modelbase.Query) modelbase.PageMeta {
+	meta := modelbase.PageMeta{Page: p.Number, PerPage: p.Size}
+	if !q.NoCount {
+		meta.Total, meta.LastPage = total, max((total+int64(p.Size)-1)/int64(p.Size), 1)
+	}
+	return meta
+}
+
 // List plans one page and the count of all.
 func (s *Source) List(q modelbase.Query) (Page, error) {
 	if q.Page < 0 || q.PerPage < 0 {

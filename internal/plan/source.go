@@ -13,7 +13,9 @@ import (
 type Source struct {
 	*Table
 	// Org is the tenant's id.
-	Org    string
+	Org string
+	// Reach is nil where the caller has all the tenant's rows.
+	Reach  *Reach
 	Links  []Link
 	Limits *modelbase.Limits
 }
@@ -24,6 +26,8 @@ type Link struct {
 	Ref    *modelbase.Ref
 	// Labels is the target, if records carry its {id, label} beside the column.
 	Labels *Table
+	// Reach is the rows of that target whose labels the caller may see.
+	Reach *Reach
 }
 
 // builder writes one statement, in which the source's table is "t".
@@ -76,6 +80,9 @@ func (b *builder) whereVisible() *builder {
 	if b.DeletedAt != nil {
 		b.write(" AND ", b.column(b.DeletedAt), " IS NULL")
 	}
+	if b.Reach != nil {
+		b.write(" AND ", b.within(b.Reach, "t"))
+	}
 	return b
 }
 
@@ -107,7 +114,11 @@ func (b *builder) record() *builder {
 	for _, link := range b.Links {
 		if link.Labels != nil {
 			b.write(", (SELECT jsonb_build_object('id', r.", sqltext.Ident(link.Ref.Key),
-				", 'label', r.", sqltext.Ident(link.Labels.label.Name), "::text) ", b.referenced(link.Ref, b.column(link.Column)), ")")
+				", 'label', r.", sqltext.Ident(link.Labels.label.Name), "::text) ", b.referenced(link.Ref, b.column(link.Column)))
+			if link.Reach != nil {
+				b.write(" AND ", b.within(link.Reach, "r"))
+			}
+			b.write(")")
 		}
 	}
 	return b

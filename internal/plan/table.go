@@ -17,7 +17,7 @@ import (
 	"github.com/metacore/metacore/modelbase"
 )
 
-// Table is a model with the pieces that all its statements share. It is immutable.
+// Table is a model with the pieces that all its statements share. It is safe for concurrent use.
 type Table struct {
 	*modelbase.Model
 	// References are the columns that have a Ref.
@@ -33,6 +33,8 @@ type Table struct {
 	label    *modelbase.Column
 	// keyParts is KeyParts, or else Key alone.
 	keyParts []*modelbase.Column
+
+	variants variants
 }
 
 // field is a column with its spellings.
@@ -41,8 +43,11 @@ type field struct {
 	quoted string
 	// jsonKey and besideKey are JSON keys with their colon.
 	jsonKey, besideKey []byte
+	besideName         string
 	// freeText columns keep "". Elsewhere it stands for no value.
 	freeText bool
+	// locked columns are read-only to this caller.
+	locked bool
 }
 
 // NewTable prepares a model for planning.
@@ -68,7 +73,7 @@ func NewTable(model *modelbase.Model) *Table {
 		if column.Ref != nil {
 			t.References = append(t.References, column)
 			key := t.besideKey(column)
-			t.beside[key], f.besideKey = f, jsonKey(key)
+			t.beside[key], f.besideKey, f.besideName = f, jsonKey(key), key
 		}
 	}
 	t.selectList = strings.Join(selected, ", ")
@@ -105,7 +110,16 @@ func (t *Table) Shows(reference *modelbase.Column) bool {
 }
 
 // column returns a column as statements spell it.
-func (t *Table) column(c *modelbase.Column) string { return "t." + t.byName[c.Name].quoted }
+func (t *Table) column(c *modelbase.Column) string { return "t." + t.quoted(c) }
+
+// quoted also knows the columns that a Narrowed table hides, which its statements
+// still need.
+func (t *Table) quoted(c *modelbase.Column) string {
+	if f := t.byName[c.Name]; f != nil {
+		return f.quoted
+	}
+	return sqltext.Ident(c.Name)
+}
 
 // keySeparator parts the values of a canonical key. No value can hold it.
 const keySeparator = "\x00"

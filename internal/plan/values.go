@@ -101,9 +101,14 @@ func (w *Write) bindField(f *field, raw []byte, creating bool) {
 	// Forms send "" for every field that nobody touched.
 	blank := string(raw) == `""` && !f.freeText
 	value := Value{Column: f.Column, Null: blank || string(raw) == "null"}
-	fixed := f.ReadOnly || f.CreateOnly && !creating
+	fixed := f.ReadOnly || (f.CreateOnly || f.locked) && !creating
 	switch {
 	case creating && fixed, !creating && raw == nil:
+		return
+	case creating && f.locked:
+		if raw != nil && !blank && !f.isDefault(raw) {
+			w.refuse(f.Name, readOnly)
+		}
 		return
 	case creating && (raw == nil || blank):
 		if f.NotNull && f.Default.Kind == modelbase.DefaultNone {
@@ -125,6 +130,15 @@ func (w *Write) bindField(f *field, raw []byte, creating bool) {
 	} else {
 		w.Values = append(w.Values, value)
 	}
+}
+
+// isDefault reports whether a create would store that value if it were left out.
+func (f *field) isDefault(raw []byte) bool {
+	if f.Default.Kind == modelbase.DefaultNone {
+		return string(raw) == "null" || string(raw) == `""`
+	}
+	value, problem := f.Parse(raw)
+	return problem == nil && f.Default.Kind == modelbase.DefaultLiteral && string(raw) != "null" && f.Type.Equal(value, f.Default.Value)
 }
 
 // Native returns the values as Go callers get them.

@@ -16,7 +16,7 @@ func (s *Source) Insert(w *Write) pg.Statement {
 	b := s.build()
 	var columns, values []string
 	set := func(c *modelbase.Column, value string) {
-		columns, values = append(columns, s.byName[c.Name].quoted), append(values, value)
+		columns, values = append(columns, s.quoted(c)), append(values, value)
 	}
 	if s.Tenant != nil {
 		set(s.Tenant, b.tenantParam())
@@ -43,7 +43,16 @@ func (s *Source) Insert(w *Write) pg.Statement {
 		b.write(separator, g.condition)
 		separator = " AND "
 	}
-	return b.write(" RETURNING ").record().statement()
+	return b.returning().statement()
+}
+
+// returning undoes the write if it has put the row out of the caller's reach. Only
+// here are its defaults and its triggers' work known.
+func (b *builder) returning() *builder {
+	if b.write(" RETURNING ").record(); b.Reach != nil {
+		b.write(", CASE WHEN ", b.within(b.Reach, "t"), " THEN true ELSE public.metacore_refuse() END")
+	}
+	return b
 }
 
 // written sends an integer as a bigint, so that a statement prepared before its
@@ -69,7 +78,7 @@ func (s *Source) Update(key string, w *Write) pg.Statement {
 	b := s.build()
 	assignments := make([]string, len(w.Values), len(w.Values)+1)
 	for i, value := range w.Values {
-		assignments[i] = s.byName[value.Name].quoted + " = " + b.written(value)
+		assignments[i] = s.quoted(value.Column) + " = " + b.written(value)
 	}
 	idle := len(assignments) == 0 && s.UpdatedAt == nil
 	if idle {
@@ -84,12 +93,12 @@ func (s *Source) Update(key string, w *Write) pg.Statement {
 	if idle {
 		return b.statement()
 	}
-	return b.write(" RETURNING ").record().statement()
+	return b.returning().statement()
 }
 
 func (b *builder) update(assignments []string) {
 	if b.UpdatedAt != nil {
-		assignments = append(assignments, b.byName[b.UpdatedAt.Name].quoted+" = now()")
+		assignments = append(assignments, b.quoted(b.UpdatedAt)+" = now()")
 	}
 	b.write("UPDATE ", b.name, " t SET ", strings.Join(assignments, ", "))
 }
@@ -101,7 +110,7 @@ func (s *Source) Delete(key string) pg.Statement {
 	if s.DeletedAt == nil {
 		b.write("DELETE FROM ", s.name, " t")
 	} else {
-		b.update([]string{s.byName[s.DeletedAt.Name].quoted + " = now()"})
+		b.update([]string{s.quoted(s.DeletedAt) + " = now()"})
 	}
 	return b.whereKey(key).write(" RETURNING 1").statement()
 }
@@ -126,7 +135,11 @@ func (b *builder) guards(w *Write, updating bool) []guard {
 			continue
 		}
 		value := w.Values[i]
-		condition := "EXISTS (SELECT " + b.referenced(link.Ref, b.param(value.Text)+comparisonCast(value.Column)) + ")"
+		condition := "EXISTS (SELECT " + b.referenced(link.Ref, b.param(value.Text)+comparisonCast(value.Column))
+		if link.Reach != nil {
+			condition += " AND " + b.within(link.Reach, "r")
+		}
+		condition += ")"
 		if updating {
 			// A record may be sent back as it came, though its target has since been deleted.
 			condition = "(" + b.unchanged(value) + " OR " + condition + ")"

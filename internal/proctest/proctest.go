@@ -28,7 +28,7 @@ func Main(m *testing.M, main func()) {
 func Environment(variables ...string) []string {
 	var env []string
 	for _, variable := range os.Environ() {
-		if !strings.HasPrefix(variable, "METACORE_") && !strings.HasPrefix(variable, "DATABASE_URL=") {
+		if !strings.HasPrefix(variable, "METACORE_") && !strings.HasPrefix(variable, "DATABASE_URL=") && !strings.HasPrefix(variable, "REDIS_URL=") {
 			env = append(env, variable)
 		}
 	}

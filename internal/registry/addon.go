@@ -14,11 +14,14 @@ import (
 	"github.com/metacore/metacore/internal/sqltext"
 	"github.com/metacore/metacore/internal/tablemodel"
 	"github.com/metacore/metacore/manifest"
+	"github.com/metacore/metacore/modelbase"
 )
 
 // addon is what one of an addon's schemas serves. It is immutable.
 type addon struct {
-	key string
+	key, name string
+	// permissions holds the description of each.
+	permissions map[string]string
 	// base is the schema's name without a tenant's suffix.
 	base string
 	// failed means that it is in error, or has never been ready.
@@ -78,9 +81,11 @@ func (a *addon) compile(schema string, org uuid.UUID, manifestText, tablesText s
 	for _, model := range wanted {
 		a.names = append(a.names, model.Name, model.FullName())
 	}
+	var served []*modelbase.Model
 	for _, model := range tablemodel.Compile(wanted, tablemodel.Layout(m, schema, org), a.stored) {
-		a.tables = append(a.tables, plan.NewTable(model))
+		a.tables, served = append(a.tables, plan.NewTable(model)), append(served, model)
 	}
+	a.name, a.permissions = m.Name, permissionsOf(m.OwnPermissions(), served)
 	return nil
 }
 

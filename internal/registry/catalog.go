@@ -20,6 +20,8 @@ type sources struct {
 	attached map[tableName]*hostmodel.Struct
 	// firstSeen is keyed by full name.
 	firstSeen map[string]time.Time
+	// known holds every permission that any addon has ever had.
+	known map[string]bool
 }
 
 // catalog is the models that all tenants share at one moment, or those of one
@@ -27,6 +29,7 @@ type sources struct {
 type catalog struct {
 	build    uint64
 	attached map[tableName]*hostmodel.Struct
+	known    map[string]bool
 	addons   map[string]*addon
 	// byName holds each model under its full name, and with its namesakes under
 	// its short one.
@@ -45,7 +48,7 @@ type listed struct {
 }
 
 func (s sources) build() *catalog {
-	c := &catalog{attached: s.attached, addons: map[string]*addon{}, byName: map[string][]*listed{}, byTable: map[tableName]*listed{}}
+	c := &catalog{attached: s.attached, known: s.known, addons: map[string]*addon{}, byName: map[string][]*listed{}, byTable: map[tableName]*listed{}}
 	add := func(table *plan.Table, schema string, stored *ddl.Table) {
 		if parsed := s.attached[tableName{schema, table.Table}]; parsed != nil && table.KeyParts == nil {
 			table = plan.NewTable(parsed.Attach(table.Model))

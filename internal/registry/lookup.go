@@ -107,20 +107,3 @@ func (r *Registry) freshView(ctx context.Context, org uuid.UUID) (View, error) {
 	}
 	return r.View(ctx, org)
 }
-
-// OtherName returns the other spelling of a model's permission resource in the
-// context's tenant: the full one for the short, the short for the full, or "".
-func (r *Registry) OtherName(ctx context.Context, resource string) (string, error) {
-	view, err := r.View(ctx, modelbase.OrganizationFrom(ctx))
-	if err != nil {
-		return "", err
-	}
-	switch entry, ok := view.Find(resource); {
-	case !ok || entry.Resource() == entry.Full:
-		return "", nil
-	case resource == entry.Full:
-		return entry.Served, nil
-	default:
-		return entry.Full, nil
-	}
-}

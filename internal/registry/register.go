@@ -35,6 +35,9 @@ func (r *Registry) Register(ctx context.Context, name string, parsed *hostmodel.
 			return err
 		}
 		table = plan.NewTable(model)
+		if _, err := RecordPermissions(ctx, tx, modelbase.HostAddon, permissionsOf(nil, []*modelbase.Model{model})); err != nil {
+			return err
+		}
 		return RecordModels(ctx, tx, model)
 	})
 	if err != nil {

@@ -78,12 +78,12 @@ func (r *Registry) Serves(schema, table string) bool {
 func (r *Registry) reload(ctx context.Context) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	found, firstSeen := addons{}, map[string]time.Time{}
-	err := r.db.Run(pg.WithoutTx(ctx), pg.Owner(uuid.Nil), readAddons(uuid.Nil, r.sources.addons, found, r.log), readFirstSeen(firstSeen, "true"))
+	found, firstSeen, known := addons{}, map[string]time.Time{}, map[string]bool{}
+	err := r.db.Run(pg.WithoutTx(ctx), pg.Owner(uuid.Nil), readAddons(uuid.Nil, r.sources.addons, found, r.log), readFirstSeen(firstSeen, "true"), readKnown(known))
 	if err != nil {
 		return fmt.Errorf("load the published addons: %w", err)
 	}
-	r.sources.addons, r.sources.firstSeen = found, firstSeen
+	r.sources.addons, r.sources.firstSeen, r.sources.known = found, firstSeen, known
 	built := r.sources.build()
 	built.build = r.builds.Add(1)
 	r.catalog.Store(built)

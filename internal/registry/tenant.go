@@ -32,7 +32,9 @@ type installation struct {
 type tenant struct {
 	// installed is keyed by addon, and leaves out what was uninstalled.
 	installed map[string]installation
-	own       *catalog
+	// deleted names the addons that it has uninstalled softly.
+	deleted []string
+	own     *catalog
 }
 
 var nobody = &tenant{own: &catalog{}}
@@ -50,13 +52,17 @@ func (r *Registry) loadTenant(ctx context.Context, org uuid.UUID) (*tenant, erro
 	t := &tenant{installed: map[string]installation{}, own: nobody.own}
 	own := sources{addons: addons{}, attached: r.catalog.Load().attached, firstSeen: map[string]time.Time{}}
 	err := r.db.Run(ctx, pg.Owner(org), pg.Statement{
-		SQL:  `SELECT addon_key, status, created_at FROM public.metacore_installations WHERE organization_id = $1 AND status <> $2`,
-		Args: []any{org.String(), StatusDeleted},
+		SQL:  `SELECT addon_key, status, created_at FROM public.metacore_installations WHERE organization_id = $1`,
+		Args: []any{org.String()},
 		Read: func(row pg.Row) error {
 			var key string
 			var one installation
 			err := row.Scan(&key, &one.status, &one.since)
-			t.installed[key] = one
+			if one.status == StatusDeleted {
+				t.deleted = append(t.deleted, key)
+			} else {
+				t.installed[key] = one
+			}
 			return err
 		},
 	}, readAddons(org, nil, own.addons, r.log),

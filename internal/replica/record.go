@@ -23,6 +23,8 @@ const (
 	Addons        Topic = "addons"
 	Installations Topic = "installations"
 	Grants        Topic = "grants"
+	// Apps has an app for its subject, or uuid.Nil for all of them and their routes.
+	Apps Topic = "apps"
 )
 
 const channel = "metacore_changes"

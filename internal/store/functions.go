@@ -55,7 +55,8 @@ BEGIN
 	RETURN NULL;
 END`
 
-// ensureFunctions defines metacore_check_tenant; metacore_lower, which drops case;
+// ensureFunctions defines metacore_check_tenant; metacore_refuse, with which a statement
+// undoes itself; metacore_lower, which drops case;
 // and metacore_fold, which drops accents too. The last two need no extension, and
 // do not depend on the locale.
 func ensureFunctions(ctx context.Context, tx *gorm.DB, requestRole string) error {
@@ -68,6 +69,7 @@ func ensureFunctions(ctx context.Context, tx *gorm.DB, requestRole string) error
 	for _, function := range []struct{ signature, returns, body string }{
 		{"metacore_lower(text)", ofText, fmt.Sprintf(ifNotASCII, lower)},
 		{"metacore_fold(text)", ofText, fmt.Sprintf(ifNotASCII, fmt.Sprintf(unaccented, lower))},
+		{"metacore_refuse()", "boolean LANGUAGE plpgsql", "BEGIN RAISE 'the row is out of reach' USING ERRCODE = '" + pg.OutOfReach + "'; END"},
 		// The target may be a host's table that requests cannot read.
 		{"metacore_check_tenant()", "trigger LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp", checkTenant},
 	} {

@@ -25,9 +25,12 @@ const schema = "public"
 // tenantTables get the same policy as an addon's. Requests only read them.
 var tenantTables = []string{"metacore_installations", "permission_role_grants", "permission_user_grants"}
 
+// privateTables get the policy too, and are closed to requests.
+var privateTables = []string{"metacore_roles", "metacore_user_roles", "system_api3_app", "system_api3_app_organization", "system_api3_audit_log"}
+
 // Owns reports whether a table is one of the kernel's.
 func Owns(tableSchema, table string) bool {
-	return tableSchema == schema && (strings.HasPrefix(table, "metacore_") || slices.Contains(tenantTables, table))
+	return tableSchema == schema && (strings.HasPrefix(table, "metacore_") || strings.HasPrefix(table, "system_api3_") || slices.Contains(tenantTables, table))
 }
 
 // A file's place in this folder is its version, so files are only ever added.
@@ -67,9 +70,9 @@ func prepare(ctx context.Context, tx *gorm.DB) error {
 	if err := ensureFunctions(ctx, tx, requestRole); err != nil {
 		return fmt.Errorf("set up the kernel's functions: %w", err)
 	}
-	protections := make([]ddl.Protection, len(tenantTables))
-	for i, table := range tenantTables {
-		protections[i] = ddl.Protection{Table: table, Tenant: names.Tenant, ReadOnly: true}
+	var protections []ddl.Protection
+	for _, table := range slices.Concat(tenantTables, privateTables) {
+		protections = append(protections, ddl.Protection{Table: table, Tenant: names.Tenant, ReadOnly: true, Closed: slices.Contains(privateTables, table)})
 	}
 	return ddl.Protect(ctx, tx, requestRole, schema, protections...)
 }

@@ -1,0 +1,129 @@
+package host_test
+
+import (
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/gofiber/fiber/v2"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/metacore/metacore/hosttest"
+	at "github.com/metacore/metacore/internal/accesstest"
+)
+
+// access is the status that a route answers to each kind of caller. An anonymous one always
+// gets 401.
+type access struct {
+	// path and body may name {record}, {role}, {user} and {app}, which are all one tenant's.
+	path, body string
+	// nobody has no grants, as a user and as a machine. stranger owns another tenant, and machine
+	// holds "*" in this one.
+	nobody, stranger, machine int
+}
+
+func everyRoute() map[string]access {
+	const name = `{"name":"new"}`
+	routes := map[string]access{
+		"GET /options/:model":            {"/options/notes?field=contact_id", "", 403, 200, 200},
+		"GET /search/:model":             {"/search/contacts?q=e", "", 403, 200, 200},
+		"GET /data/:model/models/:name?": {"/data/hr/models", "", 403, 200, 200},
+		"GET /metadata/table/:model":     {"/metadata/table/contacts", "", 200, 200, 200},
+		"GET /metadata/modal/:model":     {"/metadata/modal/contacts", "", 200, 200, 200},
+		"GET /metadata/all":              {"/metadata/all", "", 200, 200, 200},
+
+		"POST /addons":                     {"/addons", at.Manifest, 403, 403, 403},
+		"GET /addons":                      {"/addons", "", 403, 200, 200},
+		"POST /modules":                    {"/modules", `{"key":"hr"}`, 403, 200, 200},
+		"GET /modules":                     {"/modules", "", 403, 200, 200},
+		"GET /modules/:key":                {"/modules/own", "", 403, 404, 200},
+		"PATCH /modules/:key":              {"/modules/own", `{"status":"disabled"}`, 403, 404, 200},
+		"POST /modules/:key/retry":         {"/modules/hr/retry", "", 403, 403, 403},
+		"POST /modules/:key/rotate-secret": {"/modules/own/rotate-secret", "", 403, 404, 200},
+		"DELETE /modules/:key":             {"/modules/own", "", 403, 404, 200},
+
+		"GET /permissions":                {"/permissions", "", 403, 200, 200},
+		"GET /roles":                      {"/roles", "", 403, 200, 200},
+		"POST /roles":                     {"/roles", name, 403, 201, 201},
+		"PATCH /roles/:id":                {"/roles/{role}", `{"description":"d"}`, 403, 404, 200},
+		"DELETE /roles/:id":               {"/roles/{role}", "", 403, 404, 200},
+		"GET /users/:id/roles":            {"/users/{user}/roles", "", 403, 200, 200},
+		"GET /users/:id/permissions":      {"/users/{user}/permissions", "", 403, 200, 200},
+		"POST /users/:id/roles":           {"/users/{user}/roles", `{"role_id":"{role}"}`, 403, 404, 200},
+		"DELETE /users/:id/roles/:roleId": {"/users/{user}/roles/{role}", "", 403, 404, 200},
+
+		"GET /apps":                    {"/apps", "", 403, 200, 200},
+		"POST /apps":                   {"/apps", name, 403, 201, 201},
+		"PATCH /apps/:id":              {"/apps/{app}", name, 403, 404, 200},
+		"POST /apps/:id/rotate-secret": {"/apps/{app}/rotate-secret", "", 403, 404, 200},
+		"GET /auth/routes":             {"/auth/routes", "", 403, 403, 403},
+		"PATCH /auth/routes":           {"/auth/routes", `{"route_key":"GET /audit","mode":"shadow"}`, 403, 403, 403},
+		"GET /auth/settings":           {"/auth/settings", "", 403, 403, 403},
+		"PATCH /auth/settings":         {"/auth/settings", `{}`, 403, 403, 403},
+		"POST /oauth/token":            {"/oauth/token", "", 401, 401, 401},
+		"POST /oauth/revoke":           {"/oauth/revoke", "", 401, 401, 401},
+
+		"GET /audit":        {"/audit", "", 403, 200, 200},
+		"GET /audit/export": {"/audit/export", "", 403, 200, 200},
+	}
+	for _, base := range []string{"/dynamic/:model", "/data/:model/me", "/data/:model"} {
+		for key, a := range map[string]access{
+			"GET ":        {"", "", 403, 200, 200},
+			"GET /facets": {"/facets?field=name", "", 403, 200, 200},
+			"POST ":       {"", name, 403, 201, 201},
+			"GET /:id":    {"/{record}", "", 403, 404, 200},
+			"PUT /:id":    {"/{record}", name, 403, 404, 200},
+			"PATCH /:id":  {"/{record}", name, 403, 404, 200},
+			"DELETE /:id": {"/{record}", "", 403, 404, 200},
+		} {
+			a.path = strings.Replace(base, ":model", "contacts", 1) + a.path
+			routes[strings.Replace(key, " ", " "+base, 1)] = a
+		}
+	}
+	return routes
+}
+
+func TestEveryRouteForEveryKindOfCaller(t *testing.T) {
+	o, routes := at.New(t, hosttest.Config{}), everyRoute()
+	server := fiber.New()
+	o.MountOptions(o.Mount(server))
+	var mounted []string
+	for _, route := range server.GetRoutes(true) {
+		if route.Method != http.MethodHead {
+			mounted = append(mounted, route.Method+" "+route.Path)
+		}
+	}
+	require.ElementsMatch(t, mounted, slices.Collect(maps.Keys(routes)), "each mounted route needs a row in everyRoute")
+
+	const private = "Private matter"
+	anonymous, user, powerless, mighty := o.As(o.Org), o.As(o.Org), o.Machine(`"permissions":[]`), o.Machine(`"permissions":["*"]`)
+	anonymous.Header.Del("Authorization")
+	astray := o.Machine(`"permissions":["*"]`)
+	astray.Header.Set("X-Organization-ID", o.OtherOrg.String())
+	o.Stranger.Header.Set("X-Organization-ID", o.Org.String())
+	app := at.NewClient(o.Owner, `"permissions":[]`).AppID
+	for _, key := range slices.Sorted(maps.Keys(routes)) {
+		o.Install(`{"key":"own","name":"Own","version":"1.0.0"}`, o.Org)
+		record, role := at.Create(o.Owner, at.Contacts, `{"name":"`+private+`"}`), o.Role(`"description":"`+private+`"`, user)
+		fill := strings.NewReplacer("{record}", record, "{role}", role, "{user}", user.User.ID.String(), "{app}", app).Replace
+		want := routes[key]
+		ask := func(who string, c *hosttest.Client, status int) string {
+			answer := c.Do(strings.Fields(key)[0], fill(want.path), fill(want.body))
+			assert.Equal(t, status, answer.Status, "%s as %s: %.300s", key, who, answer.Body)
+			return answer.Body
+		}
+		seen := ask("anonymous", anonymous, 401) + ask("nobody", o.As(o.Org), want.nobody) + ask("a machine with no grants", powerless, want.nobody) +
+			ask("a stranger", o.Stranger, want.stranger)
+		for _, secret := range []string{private, record, role, app} {
+			assert.NotContains(t, seen, secret, key)
+		}
+		if want.machine != 401 {
+			ask("a machine in another tenant", astray, 403)
+		}
+		ask("a machine", mighty, want.machine)
+		o.Owner.Delete("/roles/" + role)
+	}
+}

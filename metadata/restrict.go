@@ -1,0 +1,38 @@
+package metadata
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/metacore/metacore/modelbase"
+)
+
+// restriction is what a user's roles take from a model. It is applied after the
+// transformers, so that none can put a hidden column back.
+type restriction struct{ hidden, readOnly []string }
+
+// hides also knows a key that reaches into a column or its referenced row.
+func (r restriction) hides(key string) bool {
+	head, _, _ := strings.Cut(key, ".")
+	return slices.Contains(r.hidden, head) || slices.Contains(r.hidden, key)
+}
+
+func restrictTable(r restriction, table *modelbase.TableMetadata) {
+	table.Columns = slices.DeleteFunc(table.Columns, func(c modelbase.ColumnDef) bool { return r.hides(c.Key) })
+	table.Filters = slices.DeleteFunc(table.Filters, func(f modelbase.FilterDef) bool { return r.hides(f.Key) || r.hides(f.Column) })
+	table.SearchColumns = slices.DeleteFunc(table.SearchColumns, r.hides)
+	for i := range table.Columns {
+		if r.hides(table.Columns[i].Tooltip) {
+			table.Columns[i].Tooltip = ""
+		}
+	}
+}
+
+func restrictModal(r restriction, modal *modelbase.ModalMetadata) {
+	modal.Fields = slices.DeleteFunc(modal.Fields, func(f modelbase.FieldDef) bool { return r.hides(f.Key) })
+	for i := range modal.Fields {
+		if field := &modal.Fields[i]; slices.Contains(r.readOnly, field.Key) {
+			field.Readonly, field.Required = true, false
+		}
+	}
+}

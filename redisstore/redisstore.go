@@ -1,0 +1,55 @@
+// Package redisstore keeps the counters of permission changes in Redis or Valkey. With
+// them a revocation holds on every replica at once, for one read in each request.
+package redisstore
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+
+	"github.com/google/uuid"
+	"github.com/redis/go-redis/v9"
+)
+
+// Store is a permission.Counters. It is safe for concurrent use.
+type Store struct {
+	client *redis.Client
+}
+
+// Open connects to a URL such as redis://localhost:6379/0. Close the Store when done.
+func Open(ctx context.Context, url string) (*Store, error) {
+	options, err := redis.ParseURL(url)
+	if err != nil {
+		// Its error may quote the password.
+		return nil, errors.New("the Redis URL is malformed; it looks like redis://:password@host:6379/0")
+	}
+	options.ContextTimeoutEnabled = true
+	s := &Store{redis.NewClient(options)}
+	if err := s.client.Ping(ctx).Err(); err != nil {
+		return nil, errors.Join(fmt.Errorf("reach Redis: %w", err), s.Close())
+	}
+	return s, nil
+}
+
+// Close ends the connections.
+func (s *Store) Close() error { return s.client.Close() }
+
+func key(subject uuid.UUID) string { return "permission_version:" + subject.String() }
+
+// Read returns the changes to a tenant or an app, and to all of them, together.
+func (s *Store) Read(ctx context.Context, subject uuid.UUID) (int64, error) {
+	counts, err := s.client.MGet(ctx, key(subject), key(uuid.Nil)).Result()
+	var sum int64
+	for _, count := range counts {
+		text, _ := count.(string)              // a key that was never raised is nil
+		n, _ := strconv.ParseInt(text, 10, 64) // and counts as 0
+		sum += n
+	}
+	return sum, err
+}
+
+// Raise counts a change.
+func (s *Store) Raise(ctx context.Context, subject uuid.UUID) error {
+	return s.client.Incr(ctx, key(subject)).Err()
+}
