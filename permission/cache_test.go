@@ -49,7 +49,8 @@ func TestABurstOfMissesLoadsOnce(t *testing.T) {
 		return n
 	}
 	require.Eventually(t, func() bool { return waiting() > 0 }, time.Minute, 10*time.Millisecond)
-	require.Never(t, func() bool { return waiting() > 1 }, 200*time.Millisecond, 50*time.Millisecond)
+	time.Sleep(200 * time.Millisecond) // for any other load to join the queue
+	require.Equal(t, 1, waiting())
 	require.NoError(t, lock.Rollback().Error)
 	burst.Wait()
 	require.Equal(t, make([]error, len(errs)), errs)
