@@ -130,13 +130,17 @@ func redacted(values Values) Values {
 	return values
 }
 
-// Record adds an entry to a tenant's log, or with uuid.Nil to the operator's. It joins
+// Record adds entries to a tenant's log, or with uuid.Nil to the operator's. It joins
 // a transaction that ctx carries, as a hook's does.
-func (l *Log) Record(ctx context.Context, org uuid.UUID, entry Entry) error {
-	if entry.Action == "" {
-		return errors.New("an audit entry needs an action")
+func (l *Log) Record(ctx context.Context, org uuid.UUID, entries ...Entry) error {
+	records := make([]Record, len(entries))
+	for i, entry := range entries {
+		if entry.Action == "" {
+			return errors.New("an audit entry needs an action")
+		}
+		records[i] = newRecord(ctx, org, entry)
 	}
-	return l.store(ctx, pg.Owner(org), newRecord(ctx, org, entry))
+	return l.store(ctx, pg.Owner(org), records...)
 }
 
 // store adds to the count of a record that is there already.

@@ -43,6 +43,9 @@ func (l *Log) list(ctx context.Context, org uuid.UUID, query modelbase.Query, li
 	if _, err := blind.List(query); err != nil {
 		return nil, meta, err
 	}
+	if query.Cursor != nil || len(query.Fields)+len(query.Expand) > 0 || query.Trashed != "" {
+		return nil, meta, modelbase.Errorf(modelbase.CodeBadRequest, "the audit log takes none of cursor, fields, expand and trashed")
+	}
 	source := plan.Source{Table: table, Org: org.String(), Limits: limits}
 	page, err := source.List(query)
 	if err == nil && !l.cfg.DB.InTransaction(ctx) {

@@ -16,6 +16,7 @@ import (
 	"github.com/metacore/metacore/installer"
 	"github.com/metacore/metacore/manifest"
 	"github.com/metacore/metacore/permission"
+	"github.com/metacore/metacore/xlsx"
 )
 
 //go:embed manifest.json
@@ -97,6 +98,6 @@ func openKernel(ctx context.Context, databaseURL, secret string) (*host.App, *go
 	}
 	pool.SetMaxOpenConns(poolSize)
 	slog.SetLogLoggerLevel(slog.LevelWarn)
-	app, err := host.NewAppContext(ctx, host.AppConfig{DB: db, JWTSecret: []byte(secret)})
+	app, err := host.NewAppContext(ctx, host.AppConfig{DB: db, JWTSecret: []byte(secret), Workbooks: xlsx.Format{}})
 	return app, db, err
 }

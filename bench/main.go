@@ -1,6 +1,7 @@
 // Command bench compares the kernel's throughput with a hand-written handler's,
 // on one table in one PostgreSQL, in alternating rounds. With -installs it compares
-// an install for a late tenant with one for an early tenant.
+// an install for a late tenant with one for an early tenant, and with -large it
+// measures export, cursors and import.
 package main
 
 import (
@@ -21,9 +22,9 @@ import (
 )
 
 type options struct {
-	rows, tenants, rounds, clients, installs int
-	round                                    time.Duration
-	synchronousCommit                        bool
+	rows, tenants, rounds, clients, installs, large int
+	round                                           time.Duration
+	synchronousCommit                               bool
 }
 
 func main() {
@@ -42,6 +43,7 @@ func main() {
 	flag.IntVar(&o.clients, "clients", 16, "connections that send requests")
 	flag.BoolVar(&o.synchronousCommit, "synchronous-commit", true, "wait for the disk at each commit")
 	flag.IntVar(&o.installs, "installs", 0, "measure installs in place of requests, comparing this tenant's with the 10th")
+	flag.IntVar(&o.large, "large", 0, "measure export, cursors and import in place of requests, in one tenant with this many rows")
 	flag.Parse()
 	if min(o.tenants, o.rounds, o.clients) < 1 || o.rows < o.tenants || o.round <= 0 {
 		log.Fatal("the numbers must be positive, with at least a row for each tenant")
@@ -49,16 +51,22 @@ func main() {
 	measurement := run
 	if o.installs > 0 {
 		measurement = runInstalls
+	} else if o.large > 0 {
+		measurement = runLarge
 	}
 	if err := measurement(ctx, o, os.Stdout); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(ctx context.Context, o options, out io.Writer) (err error) {
-	database, err := localpg.Start(ctx, localpg.Config{Settings: map[string]string{
+func startDatabase(ctx context.Context, o options) (*localpg.Server, error) {
+	return localpg.Start(ctx, localpg.Config{Settings: map[string]string{
 		"shared_buffers": "512MB", "max_wal_size": "8GB", "synchronous_commit": fmt.Sprint(o.synchronousCommit),
 	}})
+}
+
+func run(ctx context.Context, o options, out io.Writer) (err error) {
+	database, err := startDatabase(ctx, o)
 	if err != nil {
 		return err
 	}

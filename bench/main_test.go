@@ -2,6 +2,7 @@ package main
 
 import (
 	"os"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -34,4 +35,14 @@ func TestASmallRunReportsBothIsolationModes(t *testing.T) {
 	var report strings.Builder
 	require.NoError(t, runInstalls(t.Context(), options{installs: 2, rounds: 1}, &report))
 	require.Regexp(t, `\| shared \| \d.*\n\| schema-per-tenant \| \d`, report.String())
+}
+
+func TestASmallRunReportsExportCursorsAndImport(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("a process's memory is read from /proc")
+	}
+	hosttest.New(t, hosttest.Config{}) // skips where there is no PostgreSQL
+	var report strings.Builder
+	require.NoError(t, runLarge(t.Context(), options{large: 500, rounds: 1}, &report))
+	require.Regexp(t, `(?s)as csv.*as json.*as xlsx.*Cursor page at row 400.*Import of 50 rows`, report.String())
 }

@@ -23,6 +23,7 @@ const (
 
 type server struct {
 	name, address string
+	pid           int
 	stop          func() error
 }
 
@@ -39,7 +40,7 @@ func startServer(ctx context.Context, name, databaseURL, secret string) (*server
 	if err := errors.Join(inputErr, outputErr, cmd.Start()); err != nil {
 		return nil, err
 	}
-	s := &server{name: name, stop: func() error { return errors.Join(input.Close(), cmd.Wait()) }}
+	s := &server{name: name, pid: cmd.Process.Pid, stop: func() error { return errors.Join(input.Close(), cmd.Wait()) }}
 	lines := bufio.NewScanner(output)
 	if !lines.Scan() {
 		return nil, errors.Join(fmt.Errorf("the %s did not start", name), s.stop())

@@ -125,6 +125,19 @@ func TestOwnRoutes(t *testing.T) {
 	require.JSONEq(t, `{"open":1}`, k.As(orgID, "agent").Get("/backlog").Body)
 }
 
+func TestABatchAndAnAction(t *testing.T) {
+	k, orgID := helpdesk(t, nil)
+	app, owner := k.App, k.As(orgID, "owner")
+	records := owner.Post("/batch", blocks(t, "http-api.md", "json")[0]).Records()
+	require.Equal(t, true, records[2]["urgent"])
+
+	app.Dynamic.RegisterAction("helpdesk.tickets", "solve", func(ctx context.Context, action *dynamic.Action) (any, error) {
+		return action.Update(ctx, map[string]any{"status": "solved"})
+	})
+
+	require.Equal(t, "solved", owner.Post(fmt.Sprintf("/dynamic/tickets/%s/action/solve", records[0]["id"]), "").Record()["status"])
+}
+
 func TestARoleWithRules(t *testing.T) {
 	k, orgID := helpdesk(t, nil)
 	owner := k.As(orgID, "owner")
@@ -212,7 +225,7 @@ func TestHosttest(t *testing.T) {
 	require.Empty(t, k.As(b, "owner").Get("/dynamic/books").Records())
 
 	refusal := k.As(a, "owner").Post("/dynamic/books", `{"title":"","copies":-1}`)
-	require.JSONEq(t, blocks(t, "http-api.md", "json")[0], refusal.Body)
+	require.JSONEq(t, blocks(t, "http-api.md", "json")[1], refusal.Body)
 }
 
 func TestExposeTable(t *testing.T) {

@@ -22,7 +22,7 @@ func (c *call) permit(ctx context.Context, action string) error {
 		return err
 	}
 	hidden, unknown := rules.Hide, rules.Hide
-	if action != permission.ActionRead && action != permission.ActionDelete {
+	if action != permission.ActionRead {
 		// A write's answer must not show what a read would hide.
 		reading, reads, err := gate.Rules(ctx, c.user, c.entry, permission.ActionRead)
 		if err != nil {
@@ -79,12 +79,13 @@ func (c *call) link(ctx context.Context) error {
 // read, that is only its key and what they sent.
 func (c *call) updated(ctx context.Context, dst, record []byte, key string, sent plan.Body) ([]byte, error) {
 	reader := *c
-	reader.Reach = c.readable
+	reader.Reach, reader.Trashed = c.readable, ""
 	if _, err := reader.get(ctx, nil, key); err == nil {
 		return append(dst, record...), nil
 	} else if !errors.Is(err, modelbase.ErrNotFound) {
 		return dst, err
 	}
+	c.partial = true
 	var values plan.Body
 	if err := json.Unmarshal(record, &values); err != nil {
 		return dst, err

@@ -8,7 +8,6 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/metacore/metacore/internal/jsonx"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/modelbase"
@@ -167,35 +166,4 @@ func (c *call) choices(ctx context.Context, config SearchConfig, term string, fi
 	}
 	err = c.run(ctx, statement)
 	return choices, err
-}
-
-// facet is a value of a column, spelt as a filter takes it, and how many rows hold it.
-type facet struct {
-	Value string `json:"value"`
-	Label string `json:"label"`
-	Count int64  `json:"count"`
-}
-
-func (c *call) facets(ctx context.Context, field, term string, limit int) ([]facet, error) {
-	statement, column, err := c.Facets(field, term, limit)
-	if err != nil {
-		return nil, err
-	}
-	options, facets := c.Options(column), []facet{}
-	statement.Read = func(row pg.Row) error {
-		raw := row.AppendJSON(nil, 0, &column.Type)
-		one := facet{Value: string(raw)}
-		if text, err := jsonx.Unquote(raw); err == nil {
-			one.Value = text
-		}
-		one.Label = one.Value
-		if i := slices.IndexFunc(options, func(o modelbase.OptionDef) bool { return o.Value == one.Value }); i >= 0 {
-			one.Label = options[i].Label
-		}
-		err := row.Scan(new(any), &one.Count)
-		facets = append(facets, one)
-		return err
-	}
-	err = c.run(ctx, statement)
-	return facets, err
 }

@@ -76,16 +76,3 @@ func (s *Service) serveSearch(c *fiber.Ctx) error {
 	}
 	return httpx.DataWithMeta(c, choices, choicesMeta{"dynamic", len(choices)})
 }
-
-func (s *Service) serveFacets(c *fiber.Ctx) error {
-	call, openErr := s.openRequest(c, permission.ActionRead)
-	params, paramsErr := readPickerParams(c, true)
-	if err := cmp.Or(openErr, paramsErr); err != nil {
-		return err
-	}
-	facets, err := call.facets(c.UserContext(), params.field, params.term, params.limit)
-	if err != nil {
-		return err
-	}
-	return httpx.Data(c, fiber.StatusOK, facets)
-}

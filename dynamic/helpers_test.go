@@ -16,6 +16,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/hosttest"
+	at "github.com/metacore/metacore/internal/accesstest"
 	"github.com/metacore/metacore/internal/pgtest"
 	"github.com/metacore/metacore/internal/proptest"
 )
@@ -112,4 +113,27 @@ func count(t *testing.T, db *gorm.DB, table string) (n int) {
 	t.Helper()
 	require.NoError(t, db.Raw("SELECT count(*) FROM "+table).Scan(&n).Error)
 	return n
+}
+
+const (
+	orders = "/dynamic/orders"
+	buyers = "/dynamic/buyers"
+)
+
+// newShop is an office whose two tenants have testdata/shop.json too.
+func newShop(t *testing.T, cfg hosttest.Config) *at.Office {
+	t.Helper()
+	o := at.New(t, cfg)
+	text, err := os.ReadFile("testdata/shop.json")
+	require.NoError(t, err)
+	o.Install(string(text), o.Org, o.OtherOrg)
+	return o
+}
+
+// with returns a client that also sends a header.
+func with(c *hosttest.Client, name, value string) *hosttest.Client {
+	other := *c
+	other.Header = c.Header.Clone()
+	other.Header.Set(name, value)
+	return &other
 }

@@ -17,7 +17,7 @@ import (
 // *modelbase.Error, for the client to see it; the rest become a 500.
 type Hook func(ctx context.Context, change *Change) error
 
-// Hooks are the points at which a host can step into a write. Any may be nil.
+// Hooks are the points at which a host can step into a write. A restore is an update. Any may be nil.
 type Hooks struct {
 	BeforeCreate, AfterCreate Hook
 	BeforeUpdate, AfterUpdate Hook
@@ -39,6 +39,9 @@ type Change struct {
 	Old map[string]any
 	// Record is the stored record, after a create or an update.
 	Record map[string]any
+	// DryRun is set while an import is validated. The transaction will be rolled back, so do
+	// nothing outside it.
+	DryRun bool
 }
 
 type namedHooks struct {
@@ -89,7 +92,7 @@ func runHooks(ctx context.Context, hooks []Hook, change *Change) error {
 }
 
 func (w writer) withHooks(ctx context.Context, dst []byte, m mutation, values *plan.Write) (_ []byte, err error) {
-	change := &Change{Model: w.entry.Full, User: w.user, Tx: w.tx}
+	change := &Change{Model: w.entry.Full, User: w.user, Tx: w.tx, DryRun: w.dryRun}
 	if m.key != nil {
 		w.locked, err = w.record(ctx, nil, w.Lock(*m.key))
 		if change.Old, err = w.decode(w.locked, err); err != nil {

@@ -1,6 +1,7 @@
 package dynamic
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -71,6 +72,32 @@ func (s *Service) Update(ctx context.Context, model string, user modelbase.AuthU
 		return nil, err
 	}
 	return c.decode(c.update(ctx, nil, key, body))
+}
+
+// Upsert is Update for the record that has input's values in the columns of a unique key, or
+// else Create. It needs what both do.
+func (s *Service) Upsert(ctx context.Context, model string, user modelbase.AuthUser, onConflict []string, input map[string]any) (record map[string]any, created bool, err error) {
+	c, err := s.open(ctx, model, user, permission.ActionCreate)
+	if err != nil {
+		return nil, false, err
+	}
+	u, upsertErr := c.upsertOn(ctx, onConflict)
+	body, bodyErr := c.encode(input)
+	if err := cmp.Or(upsertErr, bodyErr); err != nil {
+		return nil, false, err
+	}
+	doc, by, err := u.write(ctx, nil, body)
+	record, err = cmp.Or(by, c).decode(doc, err)
+	return record, by == c && err == nil, err
+}
+
+// Restore brings back a record that was deleted softly, and returns it. It needs "<model>.delete".
+func (s *Service) Restore(ctx context.Context, model string, user modelbase.AuthUser, id any) (map[string]any, error) {
+	c, key, err := s.openRecord(ctx, model, user, permission.ActionDelete, fmt.Sprint(id))
+	if err != nil {
+		return nil, err
+	}
+	return c.decode(c.restore(ctx, nil, key))
 }
 
 // Delete removes a record, softly if the model has soft deletes. It needs

@@ -1,4 +1,4 @@
-// Package dynamic serves models: list, get, create, update and delete, from Go
+// Package dynamic serves models: reads, writes, actions, imports and exports, from Go
 // and over HTTP, always as one user in one tenant. It also has the schema
 // functions, and the means for a host's own queries to act as a tenant.
 //
@@ -28,6 +28,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/metacore/metacore/audit"
+	"github.com/metacore/metacore/internal/idempotency"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/internal/registry"
@@ -44,7 +45,9 @@ type Config struct {
 	Limits     modelbase.Limits
 	Options    OptionsConfigResolver
 	Search     SearchConfigResolver
-	Logger     *slog.Logger
+	// Workbooks is nil where XLSX is not served.
+	Workbooks Workbooks
+	Logger    *slog.Logger
 }
 
 // Service is safe for concurrent use.
@@ -53,12 +56,17 @@ type Service struct {
 	// hooks is replaced whole, under hooksMu.
 	hooks   atomic.Pointer[[]namedHooks]
 	hooksMu sync.Mutex
+	// actions holds an ActionHandler by model and key.
+	actions sync.Map
+	keys    idempotency.Keys
+	// transfers has an element for each import and export under way.
+	transfers chan struct{}
 }
 
 // New returns a Service. Hosts get theirs from host.App.
 func New(cfg Config) *Service {
 	cfg.Limits = cfg.Limits.WithDefaults()
-	s := &Service{cfg: cfg}
+	s := &Service{cfg: cfg, keys: idempotency.Keys{DB: cfg.DB, Limits: cfg.Limits}, transfers: make(chan struct{}, cfg.Limits.Transfers)}
 	s.hooks.Store(new([]namedHooks))
 	return s
 }
@@ -75,6 +83,10 @@ type call struct {
 	org      uuid.UUID
 	view     registry.View
 	entry    registry.Entry
+	// partial says that an update has answered with less than the record.
+	partial bool
+	// dryRun marks writes that will be rolled back.
+	dryRun bool
 }
 
 // find resolves a model in the user's tenant, and checks no permission.
@@ -100,14 +112,23 @@ func (s *Service) open(ctx context.Context, model string, user modelbase.AuthUse
 	if err := c.permit(ctx, action); err != nil {
 		return nil, err
 	}
-	switch {
-	case action == permission.ActionRead:
-	case c.Writers == modelbase.WrittenByNobody:
-		return nil, modelbase.Errorf(modelbase.CodeForbidden, "%q is a view, and so is read-only", c.entry.Served)
-	case c.Writers == modelbase.WrittenByOperator && permission.RequireOperator(user) != nil:
-		return nil, modelbase.Errorf(modelbase.CodeForbidden, "permission denied: %q is shared by all tenants, and only the operator changes it", c.entry.Served)
+	if action != permission.ActionRead {
+		if err := c.checkWriter(); err != nil {
+			return nil, err
+		}
 	}
 	return c, c.link(ctx)
+}
+
+func (c *call) checkWriter() error {
+	switch {
+	case c.Writers == modelbase.WrittenByNobody:
+		return modelbase.Errorf(modelbase.CodeForbidden, "%q is a view, and so is read-only", c.entry.Served)
+	case c.Writers == modelbase.WrittenByOperator && permission.RequireOperator(c.user) != nil:
+		return modelbase.Errorf(modelbase.CodeForbidden, "permission denied: %q is shared by all tenants, and only the operator changes it", c.entry.Served)
+	default:
+		return nil
+	}
 }
 
 func (c *call) run(ctx context.Context, statements ...pg.Statement) error {

@@ -54,10 +54,13 @@ func (c *call) create(ctx context.Context, dst []byte, body plan.Body) ([]byte, 
 
 // update appends the changed record.
 func (c *call) update(ctx context.Context, dst []byte, key string, body plan.Body) ([]byte, error) {
-	start := len(dst)
+	start, action := len(dst), "record.updated"
+	if c.Trashed == modelbase.TrashedOnly {
+		action = "record.restored"
+	}
 	dst, err := c.write(ctx, dst, mutation{
 		hooks: c.hooksFor(func(h *Hooks) (Hook, Hook) { return h.BeforeUpdate, h.AfterUpdate }),
-		key:   &key, bind: (*plan.Table).BindUpdate, body: body, audit: "record.updated",
+		key:   &key, bind: (*plan.Table).BindUpdate, body: body, audit: action,
 		apply: func(w writer, ctx context.Context, dst []byte, values *plan.Write) ([]byte, error) {
 			return w.change(ctx, dst, key, values)
 		},
@@ -66,6 +69,15 @@ func (c *call) update(ctx context.Context, dst []byte, key string, body plan.Bod
 		return dst, err
 	}
 	return c.updated(ctx, dst[:start], slices.Clone(dst[start:]), key, body)
+}
+
+// restore appends a record that was deleted.
+func (c *call) restore(ctx context.Context, dst []byte, key string) ([]byte, error) {
+	if err := c.checkTrash(); err != nil {
+		return dst, err
+	}
+	c.Trashed = modelbase.TrashedOnly
+	return c.update(ctx, dst, key, plan.Body{})
 }
 
 func (c *call) delete(ctx context.Context, key string) error {
@@ -133,7 +145,7 @@ func (w writer) insert(ctx context.Context, dst []byte, values *plan.Write) ([]b
 }
 
 func (w writer) change(ctx context.Context, dst []byte, key string, values *plan.Write) ([]byte, error) {
-	if w.Factory == nil {
+	if w.Factory == nil || w.Trashed == modelbase.TrashedOnly {
 		return w.planned(ctx, dst, &key, values, func(values *plan.Write) pg.Statement { return w.Update(key, values) })
 	}
 	if _, err := w.check(ctx, &key, values); err != nil || values.Problems != nil {

@@ -145,7 +145,7 @@ func (a *App) buildServices(ctx context.Context) (err error) {
 	a.Metadata = metadata.New(metadata.Config{Registry: a.registry, Permission: a.Permission, CacheTTL: a.cfg.MetadataCacheTTL})
 	a.Dynamic = dynamic.New(dynamic.Config{
 		DB: a.db, Registry: a.registry, Permission: a.Permission, Audit: a.Audit, Limits: a.cfg.Limits,
-		Options: a.cfg.OptionsConfigResolver, Search: a.cfg.SearchConfigResolver, Logger: a.cfg.Logger,
+		Options: a.cfg.OptionsConfigResolver, Search: a.cfg.SearchConfigResolver, Workbooks: a.cfg.Workbooks, Logger: a.cfg.Logger,
 	})
 	a.Installer, err = installer.New(ctx, installer.Config{
 		DB: a.db, Direct: a.direct, Registry: a.registry, Permission: a.Permission, Audit: a.Audit,

@@ -61,6 +61,9 @@ type AppConfig struct {
 	OptionsConfigResolver dynamic.OptionsConfigResolver
 	SearchConfigResolver  dynamic.SearchConfigResolver
 
+	// Workbooks, set to xlsx.Format{}, adds XLSX to the formats of import and export.
+	Workbooks dynamic.Workbooks
+
 	// Retention is how long a soft uninstall keeps a tenant's data before the App
 	// purges it. It is 30 days or more. Default: until the operator purges.
 	Retention time.Duration

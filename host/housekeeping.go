@@ -37,9 +37,10 @@ func (a *App) every(ctx context.Context, interval time.Duration, complaint strin
 func (a *App) purge(ctx context.Context) error {
 	_, entriesErr := a.Audit.Purge(ctx)
 	_, tokensErr := a.Apps.PurgeTokens(ctx)
+	_, keysErr := a.keys().Purge(ctx)
 	var addonsErr error
 	if a.cfg.Retention > 0 {
 		_, addonsErr = a.Installer.PurgeExpired(ctx, a.cfg.Retention)
 	}
-	return errors.Join(entriesErr, tokensErr, addonsErr)
+	return errors.Join(entriesErr, tokensErr, keysErr, addonsErr)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/metacore/metacore/audit"
 	"github.com/metacore/metacore/internal/httpx"
+	"github.com/metacore/metacore/internal/idempotency"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/permission"
 )
@@ -22,9 +23,9 @@ func (a *App) Mount(router fiber.Router) fiber.Router {
 	api := router.Group("", a.middleware(a.Apps.Middleware)...)
 	a.Dynamic.Mount(api)
 	a.Metadata.Mount(api)
-	a.Installer.Mount(api)
-	a.Roles.Mount(api)
-	a.Apps.Mount(api)
+	a.Installer.Mount(api, a.keys().Middleware)
+	a.Roles.Mount(api, a.keys().Middleware)
+	a.Apps.Mount(api, a.keys().Middleware)
 	a.Audit.Mount(api, audit.Gate{
 		Check: func(ctx context.Context, user modelbase.AuthUser, key string) error {
 			return a.Permission.Check(ctx, user, permission.Capability(key))
@@ -40,6 +41,8 @@ func (a *App) MountOptions(router fiber.Router) {
 		return a.middleware(a.Apps.MiddlewareFor(fiber.MethodGet + " " + path))
 	})
 }
+
+func (a *App) keys() idempotency.Keys { return idempotency.Keys{DB: a.db, Limits: a.cfg.Limits} }
 
 func (a *App) middleware(authenticate fiber.Handler) []fiber.Handler {
 	handlers := []fiber.Handler{httpx.Boundary(a.cfg.Logger), a.Audit.Watch}

@@ -1,6 +1,7 @@
 package host_test
 
 import (
+	"context"
 	"maps"
 	"net/http"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/metacore/metacore/dynamic"
 	"github.com/metacore/metacore/hosttest"
 	at "github.com/metacore/metacore/internal/accesstest"
 )
@@ -18,7 +20,7 @@ import (
 // access is the status that a route answers to each kind of caller. An anonymous one always
 // gets 401.
 type access struct {
-	// path and body may name {record}, {role}, {user} and {app}, which are all one tenant's.
+	// path and body may name {record}, {deleted}, {role}, {user} and {app}, which are all one tenant's.
 	path, body string
 	// nobody has no grants, as a user and as a machine. stranger owns another tenant, and machine
 	// holds "*" in this one.
@@ -34,6 +36,8 @@ func everyRoute() map[string]access {
 		"GET /metadata/table/:model":     {"/metadata/table/contacts", "", 200, 200, 200},
 		"GET /metadata/modal/:model":     {"/metadata/modal/contacts", "", 200, 200, 200},
 		"GET /metadata/all":              {"/metadata/all", "", 200, 200, 200},
+
+		"POST /batch": {"/batch", `{"operations":[{"op":"delete","model":"contacts","id":"{record}"}]}`, 403, 404, 200},
 
 		"POST /addons":                     {"/addons", at.Manifest, 403, 403, 403},
 		"GET /addons":                      {"/addons", "", 403, 200, 200},
@@ -78,6 +82,15 @@ func everyRoute() map[string]access {
 			"PUT /:id":    {"/{record}", name, 403, 404, 200},
 			"PATCH /:id":  {"/{record}", name, 403, 404, 200},
 			"DELETE /:id": {"/{record}", "", 403, 404, 200},
+
+			"GET /aggregate":        {"/aggregate?group_by=name", "", 403, 200, 200},
+			"GET /export":           {"/export", "", 403, 200, 200},
+			"GET /export/template":  {"/export/template", "", 403, 200, 200},
+			"POST /import":          {"/import", "[" + name + "]", 403, 200, 200},
+			"POST /import/validate": {"/import/validate", "[" + name + "]", 403, 200, 200},
+			"POST /action/:key":     {"/action/recount", "", 403, 200, 200},
+			"POST /:id/action/:key": {"/{record}/action/greet", "", 403, 404, 200},
+			"POST /:id/restore":     {"/{deleted}/restore", "", 403, 404, 200},
 		} {
 			a.path = strings.Replace(base, ":model", "contacts", 1) + a.path
 			routes[strings.Replace(key, " ", " "+base, 1)] = a
@@ -98,6 +111,9 @@ func TestEveryRouteForEveryKindOfCaller(t *testing.T) {
 	}
 	require.ElementsMatch(t, mounted, slices.Collect(maps.Keys(routes)), "each mounted route needs a row in everyRoute")
 
+	for _, key := range []string{"greet", "recount"} {
+		o.Dynamic.RegisterAction("contacts", key, func(_ context.Context, action *dynamic.Action) (any, error) { return action.Record, nil })
+	}
 	const private = "Private matter"
 	anonymous, user, powerless, mighty := o.As(o.Org), o.As(o.Org), o.Machine(`"permissions":[]`), o.Machine(`"permissions":["*"]`)
 	anonymous.Header.Del("Authorization")
@@ -108,7 +124,9 @@ func TestEveryRouteForEveryKindOfCaller(t *testing.T) {
 	for _, key := range slices.Sorted(maps.Keys(routes)) {
 		o.Install(`{"key":"own","name":"Own","version":"1.0.0"}`, o.Org)
 		record, role := at.Create(o.Owner, at.Contacts, `{"name":"`+private+`"}`), o.Role(`"description":"`+private+`"`, user)
-		fill := strings.NewReplacer("{record}", record, "{role}", role, "{user}", user.User.ID.String(), "{app}", app).Replace
+		deleted := at.Create(o.Owner, at.Contacts, `{"name":"`+private+`"}`)
+		o.Owner.Delete(at.Contacts + "/" + deleted).Expect(http.StatusOK)
+		fill := strings.NewReplacer("{deleted}", deleted, "{record}", record, "{role}", role, "{user}", user.User.ID.String(), "{app}", app).Replace
 		want := routes[key]
 		ask := func(who string, c *hosttest.Client, status int) string {
 			answer := c.Do(strings.Fields(key)[0], fill(want.path), fill(want.body))

@@ -20,17 +20,20 @@ const headerBytes = 64 << 10
 // reached, and under which every failure is answered in the envelope.
 func (a *App) FiberConfig() fiber.Config {
 	// Room over the limits, so that the refusal can name the right one.
-	bodyBytes := max(2*a.cfg.Limits.BodyBytes, a.cfg.Limits.BundleBytes+1<<20)
+	bodyBytes := max(2*a.cfg.Limits.BodyBytes, a.cfg.Limits.BundleBytes+1<<20, a.cfg.Limits.ImportBytes+1<<20)
 	return fiber.Config{
-		BodyLimit:             bodyBytes,
-		ReadBufferSize:        max(headerBytes, 2*a.cfg.Limits.TokenBytes+48*a.cfg.Limits.InValues),
-		ReadTimeout:           time.Minute,
-		IdleTimeout:           2 * time.Minute,
-		DisableStartupMessage: true,
+		BodyLimit:      bodyBytes,
+		ReadBufferSize: max(headerBytes, 2*a.cfg.Limits.TokenBytes+48*a.cfg.Limits.InValues),
+		// Or a form would be spooled to the disk before its sender is known.
+		DisablePreParseMultipartForm: true,
+		ReadTimeout:                  time.Minute,
+		IdleTimeout:                  2 * time.Minute,
+		DisableStartupMessage:        true,
 		ErrorHandler: func(c *fiber.Ctx, err error) error {
 			switch {
 			case errors.Is(err, fiber.ErrRequestEntityTooLarge):
-				err = modelbase.Errorf(modelbase.CodeTooLarge, "the body is past the limit of %d bytes for JSON, and of %d for a bundle", a.cfg.Limits.BodyBytes, a.cfg.Limits.BundleBytes)
+				err = modelbase.Errorf(modelbase.CodeTooLarge, "the body is past the limit of %d bytes for JSON, of %d for a bundle, and of %d for an import",
+					a.cfg.Limits.BodyBytes, a.cfg.Limits.BundleBytes, a.cfg.Limits.ImportBytes)
 			case errors.Is(err, fiber.ErrRequestHeaderFieldsTooLarge):
 				err = modelbase.Errorf(modelbase.CodeTooLarge, "the URL and headers are past the limit of %d bytes", c.App().Config().ReadBufferSize)
 			}

@@ -22,11 +22,12 @@ import (
 	"github.com/metacore/metacore/installer"
 	"github.com/metacore/metacore/internal/pgtest"
 	"github.com/metacore/metacore/manifest"
+	"github.com/metacore/metacore/xlsx"
 )
 
 // Config changes the kernel that New makes. The zero value is a good one.
 type Config struct {
-	// App is the App's configuration. An unset DB, JWTSecret or Logger is provided.
+	// App is the App's configuration. An unset DB, JWTSecret, Workbooks or Logger is provided.
 	App host.AppConfig
 	// Routes adds the host's own routes to the authenticated group "/api".
 	Routes func(app *host.App, api fiber.Router)
@@ -53,6 +54,9 @@ func New(t testing.TB, cfg Config) *Kernel {
 	}
 	if cfg.App.JWTSecret == nil {
 		cfg.App.JWTSecret = []byte(rand.Text() + rand.Text())
+	}
+	if cfg.App.Workbooks == nil {
+		cfg.App.Workbooks = xlsx.Format{}
 	}
 	if cfg.App.Logger == nil {
 		cfg.App.Logger = slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelError}))

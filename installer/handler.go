@@ -12,8 +12,9 @@ import (
 	"github.com/metacore/metacore/permission"
 )
 
-// Mount adds /addons and /modules to an authenticated router. host.App.Mount calls it.
-func (i *Installer) Mount(router fiber.Router) {
+// Mount adds /addons and /modules to an authenticated router, with once before the handler of
+// the POST that does harm when repeated. host.App.Mount calls it.
+func (i *Installer) Mount(router fiber.Router, once fiber.Handler) {
 	gate := func(action string) fiber.Handler {
 		return i.cfg.Permission.Gate(auth.UserFrom, permission.Cap("modules", action))
 	}
@@ -24,7 +25,7 @@ func (i *Installer) Mount(router fiber.Router) {
 	router.Get("/modules/:key", gate("list"), i.serveInstallation)
 	router.Patch("/modules/:key", gate("configure"), i.serveConfigure)
 	router.Post("/modules/:key/retry", gate("install"), i.serveRetry)
-	router.Post("/modules/:key/rotate-secret", gate("install"), i.serveRotateSecret)
+	router.Post("/modules/:key/rotate-secret", gate("install"), once, i.serveRotateSecret)
 	router.Delete("/modules/:key", gate("uninstall"), i.serveUninstall)
 }
 

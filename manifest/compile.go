@@ -50,6 +50,7 @@ func (f *findings) compile(m Manifest) []*modelbase.Model {
 			TableHints: d.Table,
 			ModalHints: d.Modal,
 		}
+		models[i].Actions = m.ActionsOf(models[i].Name)
 		models[i].Label = cmp.Or(d.Label, modelbase.Humanize(models[i].Name))
 		if f.checkName(d.namePath, d.TableName, tables) || d.ModelKey != "" {
 			f.checkName(d.path+".model_key", models[i].Name, keys)

@@ -43,6 +43,8 @@ type Manifest struct {
 	Tables           []Table           `json:"tables,omitempty"`
 	Models           []Model           `json:"models,omitzero"`
 	Capabilities     []Capability      `json:"capabilities,omitempty"`
+	// Actions is lists of modelbase.ActionDef by model, or one list whose items name their "model".
+	Actions json.RawMessage `json:"actions,omitempty"`
 	// Permissions is a list of the addon's own permissions, or an object whose
 	// "database" lists the tables that it asks to "read" and "write".
 	Permissions json.RawMessage `json:"permissions,omitempty"`

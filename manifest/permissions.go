@@ -64,11 +64,15 @@ func (f *findings) checkPermissions(m Manifest) (asked requests) {
 			f.checkOwnPermissions(m.Key, asked.own)
 		}
 	}
+	f.report(report)
+	return asked
+}
+
+func (f *findings) report(report jsonx.Report) {
 	for _, problem := range report.Errors {
 		f.fail(problem.Path, "%s", problem.Message)
 	}
 	for _, warning := range report.Warnings {
 		f.warn(warning.Path, "%s", warning.Message)
 	}
-	return asked
 }

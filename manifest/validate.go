@@ -81,6 +81,7 @@ func (m Manifest) check(kernelVersion string) *findings {
 		f.warn("model_definitions", "is missing or empty, as are tables and models, so the addon serves nothing")
 	}
 	f.checkPermissions(m)
+	f.checkActions(m, declarations, models)
 	for i, capability := range m.Capabilities {
 		f.checkCapability(fmt.Sprintf("capabilities[%d]", i), capability)
 	}

@@ -3,8 +3,10 @@ package metadata
 import (
 	"cmp"
 	"encoding/json"
+	"slices"
 
 	"github.com/metacore/metacore/internal/coltype"
+	"github.com/metacore/metacore/internal/jsonx"
 	"github.com/metacore/metacore/internal/registry"
 	"github.com/metacore/metacore/modelbase"
 )
@@ -16,6 +18,8 @@ func completeTable(view registry.View, model *modelbase.Model, table *modelbase.
 	if len(table.Columns) == 0 {
 		deriveTable(model, table)
 	}
+	table.CanExport, table.CanImport = cmp.Or(table.CanExport, new(true)), cmp.Or(table.CanImport, new(model.Writers != modelbase.WrittenByNobody))
+	completeActions(model, table)
 	for i := range table.Columns {
 		hint := &table.Columns[i]
 		column := model.Column(hint.Key)
@@ -38,6 +42,25 @@ func completeTable(view registry.View, model *modelbase.Model, table *modelbase.
 		default:
 			hint.Type = column.Type.Cell()
 		}
+	}
+}
+
+func completeActions(model *modelbase.Model, table *modelbase.TableMetadata) {
+	// A copy, for transformers to change.
+	doc, _ := json.Marshal(model.AllActions()) // they came from JSON, or fail with the hints
+	jsonx.Decode(doc, &table.Actions)
+	var onRows, ownMenu bool
+	for i := range table.Actions {
+		action := &table.Actions[i]
+		action.Label = cmp.Or(action.Label, modelbase.Humanize(action.Key))
+		// Without one of these a client never calls the server.
+		action.Executable = action.Executable || action.Served() && !action.Confirm && action.ConfirmMessage == "" && len(action.AllFields()) == 0
+		onRows, ownMenu = onRows || action.OnRow(), ownMenu || !action.Served() && action.Type != "link"
+	}
+	// Any row action replaces a client's own menu.
+	if table.EnableCRUDActions && onRows && !ownMenu {
+		table.Actions = slices.Concat([]modelbase.ActionDef{{Key: "view", Label: "View", Icon: "Eye"}, {Key: "edit", Label: "Edit", Icon: "Pencil"}},
+			table.Actions, []modelbase.ActionDef{{Key: "delete", Label: "Delete", Icon: "Trash2"}})
 	}
 }
 

@@ -39,7 +39,7 @@ func newShop(t *testing.T, cfg hosttest.Config) *hosttest.Kernel {
 
 func TestMetadataIsDerivedWithoutHints(t *testing.T) {
 	a := newShop(t, hosttest.Config{}).As(orgA)
-	require.JSONEq(t, `{"title":"Order lines","enableCRUDActions":true,"searchColumns":["name","state","notes"],"columns":[
+	require.JSONEq(t, `{"canExport":true,"canImport":true,"title":"Order lines","enableCRUDActions":true,"searchColumns":["name","state","notes"],"columns":[
 		{"key":"name","label":"Name","type":"text","sortable":true,"filterable":true},
 		{"key":"state","label":"State","type":"badge","sortable":true,"filterable":true,"options":[{"value":"in_stock","label":"In stock"}]},
 		{"key":"product_id","label":"Product","type":"relation","sortable":false,"ref":"products"},
@@ -57,7 +57,7 @@ func TestMetadataIsDerivedWithoutHints(t *testing.T) {
 
 func TestHintsPassThroughWithTheirGapsFilled(t *testing.T) {
 	a := newShop(t, hosttest.Config{}).As(orgA)
-	require.JSONEq(t, `{"title":"Products","view_type":"kanban","columns":[
+	require.JSONEq(t, `{"canExport":true,"canImport":true,"title":"Products","view_type":"kanban","columns":[
 		{"key":"size","label":"Size","type":"number","sortable":false,"searchable":false,"styleConfig":{"aggregate":"sum"}}]}`,
 		string(a.Get("/metadata/table/products").Data))
 	require.JSONEq(t, `{"title":"Product","fields":[{"key":"size","label":"Size","type":"select","options":[{"value":"1","label":"S","when":{"field":"name"}}]}]}`,

@@ -70,7 +70,7 @@ type key struct {
 	// view includes the tenant.
 	view  registry.Version
 	stamp uint64
-	// restriction is empty for a user whose roles have no field rules.
+	// restriction is empty for a user whose roles take nothing away.
 	restriction string
 	// user and roles are set only where a transformer could tell users apart.
 	user  uuid.UUID
@@ -168,12 +168,11 @@ func (k *shape[T]) named(ctx context.Context, s *Service, model string, user mod
 func (k *shape[T]) document(ctx context.Context, s *Service, view registry.View, entry registry.Entry, user modelbase.AuthUser) (document, error) {
 	// The stamp is read first, so a transformer added meanwhile outdates this key.
 	at := key{shape: k.name, model: entry.Full, view: view.Version, stamp: s.stamps.Of(entry.Name)}
-	shown, readOnly, err := s.permission.Visible(ctx, user, entry)
+	r, err := s.restrictionOf(ctx, user, entry)
 	if err != nil {
 		return document{}, err
 	}
-	r := restriction{hidden: entry.HiddenIn(shown), readOnly: readOnly}
-	if len(r.hidden)+len(r.readOnly) > 0 {
+	if len(r.hidden)+len(r.readOnly)+len(r.actions) > 0 {
 		at.restriction = fmt.Sprintf("%q", r)
 	}
 	k.mu.RLock()

@@ -1,6 +1,7 @@
 package modelbase
 
 import (
+	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
@@ -13,16 +14,17 @@ type Code string
 
 // The codes, with their HTTP statuses.
 const (
-	CodeBadRequest      Code = "bad_request"       // 400
-	CodeUnauthenticated Code = "unauthenticated"   // 401
-	CodeForbidden       Code = "forbidden"         // 403
-	CodeNotFound        Code = "not_found"         // 404
-	CodeConflict        Code = "conflict"          // 409
-	CodeTooLarge        Code = "too_large"         // 413
-	CodeValidation      Code = "validation_failed" // 422
-	CodeMigration       Code = "migration_failed"  // 422
-	CodeTimeout         Code = "statement_timeout" // 429
-	CodeUnavailable     Code = "unavailable"       // 503
+	CodeBadRequest      Code = "bad_request"         // 400
+	CodeUnauthenticated Code = "unauthenticated"     // 401
+	CodeForbidden       Code = "forbidden"           // 403
+	CodeNotFound        Code = "not_found"           // 404
+	CodeConflict        Code = "conflict"            // 409
+	CodeStale           Code = "precondition_failed" // 412
+	CodeTooLarge        Code = "too_large"           // 413
+	CodeValidation      Code = "validation_failed"   // 422
+	CodeMigration       Code = "migration_failed"    // 422
+	CodeTimeout         Code = "statement_timeout"   // 429
+	CodeUnavailable     Code = "unavailable"         // 503
 )
 
 // Targets for errors.Is. Each matches every Error with its code.
@@ -32,6 +34,7 @@ var (
 	ErrForbidden       error = &Error{Code: CodeForbidden, Message: "permission denied"}
 	ErrNotFound        error = &Error{Code: CodeNotFound, Message: "not found"}
 	ErrConflict        error = &Error{Code: CodeConflict, Message: "conflict"}
+	ErrStale           error = &Error{Code: CodeStale, Message: "the record has changed"}
 	ErrTooLarge        error = &Error{Code: CodeTooLarge, Message: "past a limit"}
 	ErrValidation      error = &Error{Code: CodeValidation, Message: "validation failed"}
 	ErrMigration       error = &Error{Code: CodeMigration, Message: "a migration failed"}
@@ -45,6 +48,10 @@ type Error struct {
 	Code    Code
 	Message string
 	Fields  FieldErrors
+	// Index is the place of the operation that failed a batch.
+	Index *int
+	// Data is JSON that goes with the failure, as an import's report does.
+	Data json.RawMessage
 	// Cause is for logs and errors.As. It is never sent to a client.
 	Cause error
 }

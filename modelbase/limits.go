@@ -19,6 +19,17 @@ type Limits struct {
 	Filters int
 	// InValues bounds the values of one IN filter. Default 1,000.
 	InValues int
+	// Groups bounds those of an aggregate. Default 1,000.
+	Groups int
+	// BatchOperations bounds those of one batch. Default 1,000.
+	BatchOperations int
+	// ImportBytes bounds an imported file. Default 64 MiB.
+	ImportBytes int
+	// ImportUnpackedBytes bounds the parts of a workbook together. Default 512 MiB.
+	ImportUnpackedBytes int
+	// Transfers bounds the imports and exports that an App runs at once. More wait, for
+	// as long as a Statement may take. Default 4.
+	Transfers int
 	// Statement bounds the time of a request's SQL statement. Default 30 s.
 	Statement time.Duration
 	// LockWait bounds how long a schema change waits for a table, and so how long
@@ -58,6 +69,11 @@ func (l Limits) WithDefaults() Limits {
 		PerPage:             cmp.Or(l.PerPage, 200),
 		Filters:             cmp.Or(l.Filters, 50),
 		InValues:            cmp.Or(l.InValues, 1000),
+		Groups:              cmp.Or(l.Groups, 1000),
+		BatchOperations:     cmp.Or(l.BatchOperations, 1000),
+		ImportBytes:         cmp.Or(l.ImportBytes, 64<<20),
+		ImportUnpackedBytes: cmp.Or(l.ImportUnpackedBytes, 512<<20),
+		Transfers:           cmp.Or(l.Transfers, 4),
 		Statement:           cmp.Or(l.Statement, 30*time.Second),
 		LockWait:            cmp.Or(l.LockWait, 100*time.Millisecond),
 		LockRetry:           cmp.Or(l.LockRetry, time.Minute),

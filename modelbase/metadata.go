@@ -21,6 +21,10 @@ type TableMetadata struct {
 	PerPageOptions    []int       `json:"perPageOptions,omitempty"`
 	DefaultPerPage    int         `json:"defaultPerPage,omitempty"`
 	TitleKey          string      `json:"titleKey,omitempty"`
+	Actions           []ActionDef `json:"actions,omitempty"`
+	// CanExport and CanImport default to what the model allows.
+	CanExport *bool `json:"canExport,omitempty"`
+	CanImport *bool `json:"canImport,omitempty"`
 
 	Extra map[string]json.RawMessage `json:"-"`
 }

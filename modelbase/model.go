@@ -43,6 +43,9 @@ type Model struct {
 	TableHints *TableMetadata
 	ModalHints *ModalMetadata
 
+	// Actions are those declared apart from TableHints. See AllActions.
+	Actions []ActionDef
+
 	// Factory makes the host's struct, through which writes go. It is nil for a
 	// model that has none.
 	Factory func() ModelDefiner

@@ -19,7 +19,25 @@ type Query struct {
 	Filters []Filter
 	// NoCount skips counting the rows.
 	NoCount bool
+	// Cursor, if set, pages in place of Page: from the start if it is empty, and
+	// otherwise from a PageMeta.NextCursor of the same sort.
+	Cursor *string
+	// Fields leaves out all other columns but the key.
+	Fields []string
+	// Expand names references whose whole rows arrive beside them.
+	Expand []string
+	// Trashed brings in rows that were deleted softly.
+	Trashed Trashed
 }
+
+// Trashed says what a query does with rows that were deleted softly. Empty leaves them out.
+type Trashed string
+
+// The other choices.
+const (
+	TrashedWith Trashed = "with"
+	TrashedOnly Trashed = "only"
+)
 
 // Filter is a condition on one column. Values are spelt as in a URL.
 type Filter struct {
@@ -57,4 +75,6 @@ type PageMeta struct {
 	Page     int   `json:"page"`
 	PerPage  int   `json:"per_page"`
 	LastPage int64 `json:"last_page"`
+	// NextCursor is set under Query.Cursor, unless this page is the last.
+	NextCursor string `json:"next_cursor,omitempty"`
 }

@@ -12,15 +12,15 @@ import (
 	"github.com/metacore/metacore/permission"
 )
 
-// Mount adds /apps, and the operator's /auth/routes and /auth/settings, to an authenticated router.
-// host.App.Mount calls it.
-func (s *Service) Mount(router fiber.Router) {
+// Mount adds /apps, and the operator's /auth/routes and /auth/settings, to an authenticated router,
+// with once before each POST's handler. host.App.Mount calls it.
+func (s *Service) Mount(router fiber.Router, once fiber.Handler) {
 	// The gates come first, so that a caller who may not learns nothing from a 400.
 	gate := s.cfg.Permission.Gate
 	router.Get("/apps", s.serveList)
-	router.Post("/apps", gate(nil, "apps.create"), s.serveCreate)
+	router.Post("/apps", gate(nil, "apps.create"), once, s.serveCreate)
 	router.Patch("/apps/:id", gate(nil, "apps.update"), s.serveUpdate)
-	router.Post("/apps/:id/rotate-secret", gate(nil, "apps.update"), s.serveRotate)
+	router.Post("/apps/:id/rotate-secret", gate(nil, "apps.update"), once, s.serveRotate)
 
 	router.Get("/auth/routes", operatorOnly, s.serveRoutes)
 	router.Patch("/auth/routes", operatorOnly, s.serveRouteMode)

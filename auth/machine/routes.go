@@ -51,12 +51,14 @@ func kernelRoutes() (routes []Route) {
 	for _, base := range []string{"/dynamic/:model", "/data/:model/me", "/data/:model"} {
 		add(false, base, map[string]permission.Capability{
 			"GET ": ":model.read", "GET /facets": ":model.read", "GET /:id": ":model.read", "POST ": ":model.create",
-			"PUT /:id": ":model.update", "PATCH /:id": ":model.update", "DELETE /:id": ":model.delete",
+			"PUT /:id": ":model.update", "PATCH /:id": ":model.update", "DELETE /:id": ":model.delete", "POST /:id/restore": ":model.delete",
+			"GET /aggregate": ":model.read", "GET /export": ":model.read", "GET /export/template": ":model.create",
+			"POST /import": ":model.create", "POST /import/validate": ":model.create", "POST /action/:key": ":model.:key", "POST /:id/action/:key": ":model.:key",
 		})
 	}
 	add(false, "", map[string]permission.Capability{
 		"GET /options/:model": ":model.read", "GET /search/:model": ":model.read", "GET /data/:model/models/:name?": ":model.*.read",
-		"GET /metadata/table/:model": "", "GET /metadata/modal/:model": "", "GET /metadata/all": "",
+		"GET /metadata/table/:model": "", "GET /metadata/modal/:model": "", "GET /metadata/all": "", "GET /openapi.json": "", "POST /batch": "",
 		"GET /audit": "audit.read", "GET /audit/export": "audit.export",
 	})
 	add(true, "", map[string]permission.Capability{

@@ -15,6 +15,7 @@ import (
 	"github.com/metacore/metacore/installer"
 	"github.com/metacore/metacore/localpg"
 	"github.com/metacore/metacore/redisstore"
+	"github.com/metacore/metacore/xlsx"
 )
 
 // withApp runs work on a kernel, on the database that reach finds or starts.
@@ -29,6 +30,7 @@ func withApp(ctx context.Context, env host.Env, reach func(context.Context, stri
 		return err
 	}
 	cfg := env.AppConfig(db)
+	cfg.Workbooks = xlsx.Format{}
 	if env.RedisURL != "" {
 		counters, err := redisstore.Open(ctx, env.RedisURL)
 		if err != nil {

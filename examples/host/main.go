@@ -1,5 +1,5 @@
 // Command host is a backend with the kernel embedded: three addons, a Go
-// model, a hook and a gated route.
+// model, a hook, an action and a gated route.
 package main
 
 import (
@@ -19,6 +19,7 @@ import (
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/permission"
 	"github.com/metacore/metacore/redisstore"
+	"github.com/metacore/metacore/xlsx"
 )
 
 // Customer is the host's own model, served beside the addon's.
@@ -41,6 +42,7 @@ func main() {
 	check(err)
 	cfg := env.AppConfig(db)
 	cfg.Permissions = []permission.Capability{"tickets.escalate"}
+	cfg.Workbooks = xlsx.Format{}
 	if env.RedisURL != "" {
 		cfg.PermissionCounters, err = redisstore.Open(ctx, env.RedisURL)
 		check(err)
@@ -55,6 +57,10 @@ func main() {
 			return change.Tx.Exec(`UPDATE addon_helpdesk.tickets SET status = 'open', updated_at = now() WHERE id = ?`,
 				change.Record["ticket_id"]).Error
 		},
+	})
+
+	app.Dynamic.RegisterAction("helpdesk.tickets", "solve", func(ctx context.Context, action *dynamic.Action) (any, error) {
+		return action.Update(ctx, map[string]any{"status": "solved"})
 	})
 
 	server := fiber.New(app.FiberConfig())

@@ -90,7 +90,7 @@ func (s *Struct) Attach(model *modelbase.Model) *modelbase.Model {
 	attached, sample := *model, s.factory()
 	attached.Factory, attached.Audit = s.factory, model.Audit || s.options.Audit
 	if table := sample.DefineTable(); !reflect.ValueOf(table).IsZero() {
-		attached.TableHints = &table
+		attached.TableHints, attached.Actions = &table, model.AllActions()
 	}
 	if modal := sample.DefineModal(); !reflect.ValueOf(modal).IsZero() {
 		attached.ModalHints = &modal

@@ -84,8 +84,8 @@ func Create(ctx context.Context, tx *gorm.DB, source *plan.Source, w *plan.Write
 	if source.Tenant != nil {
 		own = append(own, plan.Value{Column: source.Tenant, Text: source.Org})
 	}
-	if source.GeneratesKey() {
-		own = append(own, plan.Value{Column: source.Key, Text: plan.NewKey().String()})
+	if key := source.KeyOfNew(); key != "" {
+		own = append(own, plan.Value{Column: source.Key, Text: key})
 	}
 	if err := in.fill(ctx, slices.Concat(own, w.Values)); err != nil {
 		return "", err

@@ -21,6 +21,7 @@ var statuses = map[modelbase.Code]int{
 	modelbase.CodeForbidden:       http.StatusForbidden,
 	modelbase.CodeNotFound:        http.StatusNotFound,
 	modelbase.CodeConflict:        http.StatusConflict,
+	modelbase.CodeStale:           http.StatusPreconditionFailed,
 	modelbase.CodeTooLarge:        http.StatusRequestEntityTooLarge,
 	modelbase.CodeValidation:      http.StatusUnprocessableEntity,
 	modelbase.CodeMigration:       http.StatusUnprocessableEntity,
@@ -29,21 +30,27 @@ var statuses = map[modelbase.Code]int{
 }
 
 type failure struct {
-	Success bool                    `json:"success"`
-	Message string                  `json:"message"`
-	Code    modelbase.Code          `json:"code"`
-	Details string                  `json:"details,omitempty"`
-	Errors  map[string][]fieldError `json:"errors,omitempty"`
+	Success bool           `json:"success"`
+	Message string         `json:"message"`
+	Code    modelbase.Code `json:"code"`
+	Details string         `json:"details,omitempty"`
+	particulars
+}
+
+type particulars struct {
+	Errors map[string][]fieldError `json:"errors,omitempty"`
+	Index  *int                    `json:"index,omitempty"`
+	Data   json.RawMessage         `json:"data,omitempty"`
 }
 
 // problem is a failure as RFC 9457 has it.
 type problem struct {
-	Type   string                  `json:"type"`
-	Title  string                  `json:"title"`
-	Status int                     `json:"status"`
-	Detail string                  `json:"detail"`
-	Code   modelbase.Code          `json:"code"`
-	Errors map[string][]fieldError `json:"errors,omitempty"`
+	Type   string         `json:"type"`
+	Title  string         `json:"title"`
+	Status int            `json:"status"`
+	Detail string         `json:"detail"`
+	Code   modelbase.Code `json:"code"`
+	particulars
 }
 
 type fieldError struct {
@@ -64,13 +71,14 @@ type causeKey struct{}
 func Fail(c *fiber.Ctx, err error) error {
 	status, public := describe(err)
 	c.Locals(causeKey{}, err)
+	c.Response().Header.Del(fiber.HeaderETag) // of an answer that then failed to commit
 	switch status {
 	case http.StatusUnauthorized:
 		c.Set(fiber.HeaderWWWAuthenticate, "Bearer")
 	case http.StatusServiceUnavailable:
 		c.Set(fiber.HeaderRetryAfter, "1")
 	}
-	fields, details := encodeFields(public.Fields), ""
+	fields, details := particulars{encodeFields(public.Fields), public.Index, public.Data}, ""
 	if public.Code == modelbase.CodeValidation {
 		details = public.Fields.String()
 	}

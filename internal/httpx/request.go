@@ -24,15 +24,17 @@ func Body(c *fiber.Ctx, limit int) ([]byte, error) {
 		return nil, modelbase.Errorf(modelbase.CodeBadRequest, "Content-Encoding %q is not accepted; send the body as it is", encoding)
 	}
 	var body []byte
-	if !request.IsBodyStream() {
+	streaming := request.IsBodyStream()
+	if !streaming {
 		body = request.Body()
 	} else if streamed, err := io.ReadAll(io.LimitReader(request.BodyStream(), int64(limit)+1)); err == nil {
 		body = streamed
+		request.SetBodyRaw(body) // for the next reader
 	} else {
 		return nil, modelbase.Errorf(modelbase.CodeBadRequest, "the body broke off")
 	}
 	if len(body) > limit {
-		if request.IsBodyStream() {
+		if streaming {
 			c.Context().SetConnectionClose() // the rest must not be read as a request
 		}
 		return nil, modelbase.Errorf(modelbase.CodeTooLarge, "the body is past the limit of %d bytes", limit)
@@ -46,6 +48,11 @@ func Object(c *fiber.Ctx, limits *modelbase.Limits) (map[string]json.RawMessage,
 	if err != nil {
 		return nil, err
 	}
+	return ObjectIn(body, limits)
+}
+
+// ObjectIn is Object for a body that has been read.
+func ObjectIn(body []byte, limits *modelbase.Limits) (map[string]json.RawMessage, error) {
 	body = bytes.TrimPrefix(body, []byte("\ufeff"))
 	trimmed := bytes.TrimSpace(body)
 	switch {

@@ -12,8 +12,13 @@ import (
 // Open starts a success in the response's own buffer, up to where the data goes.
 // Append the data, and pass the result to Close.
 func Open(c *fiber.Ctx) []byte {
-	return append(c.Response().SwapBody(nil)[:0], `{"success":true,"data":`...)
+	return append(c.Response().SwapBody(nil)[:0], opening...)
 }
+
+const opening = `{"success":true,"data":`
+
+// DataIn returns what has been appended to the result of Open.
+func DataIn(body []byte) []byte { return body[len(opening):] }
 
 // Close ends and sends what Open started.
 func Close(c *fiber.Ctx, status int, body []byte) error {
@@ -69,11 +74,20 @@ func Tagged(c *fiber.Ctx, data []byte, tag string) error {
 	c.Set(fiber.HeaderETag, tag)
 	c.Set(fiber.HeaderCacheControl, "private, no-cache")
 	c.Vary(fiber.HeaderAuthorization)
-	for candidate := range strings.SplitSeq(c.Get(fiber.HeaderIfNoneMatch), ",") {
-		if candidate = strings.TrimPrefix(strings.TrimSpace(candidate), "W/"); candidate == tag || candidate == "*" {
-			c.Status(fiber.StatusNotModified)
-			return nil
-		}
+	if Matches(c.Get(fiber.HeaderIfNoneMatch), tag) {
+		c.Status(fiber.StatusNotModified)
+		return nil
 	}
 	return Close(c, fiber.StatusOK, append(Open(c), data...))
+}
+
+// Matches reports whether a header's list has the entity tag. A weak one counts, since proxies
+// that compress make them so.
+func Matches(list, tag string) bool {
+	for candidate := range strings.SplitSeq(list, ",") {
+		if candidate = strings.TrimPrefix(strings.TrimSpace(candidate), "W/"); candidate == tag || candidate == "*" {
+			return true
+		}
+	}
+	return false
 }

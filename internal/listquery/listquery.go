@@ -13,10 +13,13 @@ import (
 )
 
 // Parse reads the parameters that it knows and skips the rest. An empty one
-// counts as absent, as a cleared control sends it.
+// counts as absent, as a cleared control sends it, except for cursor.
 func Parse(params iter.Seq2[string, string]) (modelbase.Query, error) {
 	var q modelbase.Query
 	for name, value := range params {
+		if name == "cursor" {
+			q.Cursor = new(value)
+		}
 		if value == "" {
 			continue
 		}
@@ -33,7 +36,13 @@ func Parse(params iter.Seq2[string, string]) (modelbase.Query, error) {
 		case "search":
 			q.Search = value
 		case "search_columns":
-			q.SearchColumns = strings.FieldsFunc(value, func(r rune) bool { return r == ',' || r == ' ' })
+			q.SearchColumns = Names(value)
+		case "fields":
+			q.Fields = append(q.Fields, Names(value)...)
+		case "expand":
+			q.Expand = append(q.Expand, Names(value)...)
+		case "trashed":
+			q.Trashed = modelbase.Trashed(strings.ToLower(value))
 		case "count":
 			count, parseErr := strconv.ParseBool(value)
 			if q.NoCount = !count; parseErr != nil {
@@ -51,6 +60,11 @@ func Parse(params iter.Seq2[string, string]) (modelbase.Query, error) {
 		}
 	}
 	return q, nil
+}
+
+// Names splits a list of columns.
+func Names(list string) []string {
+	return strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ' ' })
 }
 
 // Positive parses a count. One that is too large to hold becomes the largest.

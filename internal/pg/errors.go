@@ -30,6 +30,7 @@ const (
 	UndefinedSchema     = "3F000"
 	DuplicateTable      = "42P07"
 	ProgramLimit        = "54000"
+	TooComplex          = "54001"
 	// OutOfReach is the kernel's own, for a write that a role's row rule forbids.
 	OutOfReach = "MC001"
 

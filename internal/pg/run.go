@@ -80,6 +80,25 @@ func RunIn(ctx context.Context, tx *gorm.DB, statements ...Statement) error {
 	return nil
 }
 
+// Stream is Run for a statement whose rows take long to read. The time limit is for each part
+// of them, and they are all of one moment.
+func (db *DB) Stream(ctx context.Context, scope Scope, statement Statement) error {
+	return db.Transaction(ctx, scope, func(ctx context.Context, tx *gorm.DB) error {
+		err := RunIn(ctx, tx, Statement{SQL: "DECLARE metacore_stream NO SCROLL CURSOR FOR " + statement.SQL, Args: statement.Args})
+		for more := true; more && err == nil; {
+			more = false
+			err = RunIn(ctx, tx, Statement{SQL: "FETCH 10000 FROM metacore_stream", Read: func(row Row) error {
+				more = true
+				return statement.Read(row)
+			}})
+		}
+		if err != nil {
+			return err
+		}
+		return Exec(ctx, tx, "CLOSE metacore_stream")
+	})
+}
+
 // Unprepared returns a handle on the transaction whose queries an upgrade cannot
 // make stale, at the cost of a second round trip for each.
 func Unprepared(tx *gorm.DB) *gorm.DB {

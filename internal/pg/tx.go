@@ -4,10 +4,13 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"strings"
 	"sync/atomic"
 
 	"gorm.io/gorm"
+
+	"github.com/metacore/metacore/modelbase"
 )
 
 // carried is the transaction that a context carries. Work under that context
@@ -155,7 +158,11 @@ func (db *DB) begin(ctx context.Context, current *carried, scope Scope, work Wor
 			return err
 		}
 	}
-	return Classify(raw.Commit())
+	err = raw.Commit()
+	if sent := ServerError(err); sent != nil && !scope.untimed && (strings.HasPrefix(sent.Code, ClassIntegrity) || sent.Code == RaisedException) {
+		return &modelbase.Error{Code: modelbase.CodeConflict, Message: fmt.Sprintf("the change breaks the deferred rule %q", sent.ConstraintName), Cause: err}
+	}
+	return Classify(err)
 }
 
 func (db *DB) nest(ctx context.Context, outer *carried, scope Scope, work Work) (err error) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"strconv"
-	"strings"
 
 	"github.com/metacore/metacore/internal/coltype"
 	"github.com/metacore/metacore/internal/pg"
@@ -29,6 +28,8 @@ func (s *Source) Lock(key string) pg.Statement {
 type Page struct {
 	Rows, Count  pg.Statement
 	Number, Size int
+	// Cursor is set for a page that goes by one. Rows then has a row more than Size, unless it is the last.
+	Cursor *Cursor
 }
 
 // Meta places the page among all the rows, unless the query asked for no count.
@@ -60,7 +61,15 @@ func (s *Source) List(q modelbase.Query) (Page, error) {
 	b := s.build()
 	b.args, b.tenant = append(b.args, conditions.args...), conditions.tenant
 	// With a parameter for LIMIT, PostgreSQL would plan the statement anew each time.
-	b.write("SELECT ").record().write(from, " ORDER BY ", order, " LIMIT ", strconv.Itoa(page.Size))
+	if b.write("SELECT ").record(); q.Cursor != nil {
+		if page.Number > 1 {
+			return page, modelbase.Errorf(modelbase.CodeBadRequest, "page cannot go with cursor")
+		}
+		page.Cursor, err = b.seek(order, *q.Cursor, from)
+		page.Rows = b.write(" ORDER BY ", s.orderBy(order), " LIMIT ", strconv.Itoa(page.Size+1)).statement()
+		return page, err
+	}
+	b.write(from, " ORDER BY ", s.orderBy(order), " LIMIT ", strconv.Itoa(page.Size))
 	if page.Number > 1 {
 		b.write(" OFFSET ", b.param(int64(page.Number-1)*int64(page.Size)))
 	}
@@ -68,41 +77,40 @@ func (s *Source) List(q modelbase.Query) (Page, error) {
 	return page, nil
 }
 
-func (s *Source) clamp(size, fallback int) int {
-	return min(cmp.Or(size, fallback), s.Limits.PerPage)
+// All plans every row of a query, with those columns and no labels.
+func (s *Source) All(q modelbase.Query, columns []*modelbase.Column) (pg.Statement, error) {
+	order, err := s.order(q.SortBy, q.Order)
+	if err != nil {
+		return pg.Statement{}, err
+	}
+	b, separator := s.build(), "SELECT "
+	for _, column := range columns {
+		b.write(separator, column.Type.Select(s.column(column)))
+		separator = ", "
+	}
+	err = b.write(" FROM ", s.name, " t").whereVisible().narrow(q)
+	return b.write(" ORDER BY ", s.orderBy(order)).statement(), err
 }
 
-func (t *Table) order(sortBy, order string) (string, error) {
-	column, direction := cmp.Or(t.CreatedAt, t.Key), " DESC"
-	if sortBy != "" {
-		var err error
-		if column, err = t.lookup("sortBy", sortBy); err != nil {
-			return "", err
-		}
-		direction = " ASC"
+// Among plans the records that hold one of the values in a column.
+func (s *Source) Among(name string, values []string) (pg.Statement, error) {
+	column, err := s.lookup("expand", name)
+	if err != nil {
+		return pg.Statement{}, err
 	}
-	switch strings.ToLower(order) {
-	case "":
-	case "asc":
-		direction = " ASC"
-	case "desc":
-		direction = " DESC"
-	default:
-		return "", modelbase.Errorf(modelbase.CodeBadRequest, "order must be asc or desc")
-	}
-	byKey := t.comparable(t.Key) + direction
-	for _, part := range t.keyParts[1:] {
-		byKey += ", " + t.comparable(part) + direction
-	}
-	switch {
-	case column == t.Key && column.NotNull:
-		return byKey, nil
-	case column.NotNull:
-		// Saying NULLS LAST here would keep an index from being read backwards.
-		return t.comparable(column) + direction + ", " + byKey, nil
-	default:
-		return t.comparable(column) + direction + " NULLS LAST, " + byKey, nil
-	}
+	b := s.build().write("SELECT ").record().write(" FROM ", s.name, " t").whereVisible()
+	condition, err := b.among(column, values)
+	return b.write(" AND ", condition).statement(), err
+}
+
+// Matching plans the records, two at most, that hold all the values, and locks them.
+func (s *Source) Matching(values []Value) pg.Statement {
+	b := s.build().write("SELECT ").record().write(" FROM ", s.name, " t").whereVisible()
+	return b.write(" AND ", b.within(&Reach{[][]Value{values}}, "t"), " LIMIT 2 FOR NO KEY UPDATE OF t").statement()
+}
+
+func (s *Source) clamp(size, fallback int) int {
+	return min(cmp.Or(size, fallback), s.Limits.PerPage)
 }
 
 // comparable spells a column in a type that has = and <.

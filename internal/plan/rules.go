@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -72,25 +73,6 @@ func (t *Table) HiddenIn(narrowed *Table) (hidden []string) {
 	return hidden
 }
 
-// Project appends a record of the whole table with only what the source shows of it.
-func (s *Source) Project(dst []byte, whole *Table, record []byte) ([]byte, error) {
-	var values Body
-	if err := json.Unmarshal(record, &values); err != nil {
-		return dst, err
-	}
-	separator := byte('{')
-	for i := range s.fields {
-		dst, separator = append(append(append(dst, separator), s.fields[i].jsonKey...), values[s.fields[i].Name]...), ','
-	}
-	for _, link := range s.Links {
-		if link.Labels != nil {
-			key := whole.byName[link.Column.Name].besideName
-			dst = append(append(append(dst, ','), s.byName[link.Column.Name].besideKey...), values[key]...)
-		}
-	}
-	return append(dst, '}'), nil
-}
-
 // CurrentUser stands for the caller's id in a row rule.
 const CurrentUser = "$user"
 
@@ -141,6 +123,20 @@ func (t *Table) Reach(rules []map[string]json.RawMessage, user string) *Reach {
 		}
 	}
 	return reach
+}
+
+// And returns the rows that are in both. Nil stands for all.
+func (r *Reach) And(other *Reach) *Reach {
+	if r == nil || other == nil {
+		return cmp.Or(r, other)
+	}
+	both := &Reach{}
+	for _, mine := range r.alternatives {
+		for _, theirs := range other.alternatives {
+			both.alternatives = append(both.alternatives, slices.Concat(mine, theirs))
+		}
+	}
+	return both
 }
 
 // Supply gives a create the values that all its row rules ask for and that the caller

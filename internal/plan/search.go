@@ -135,23 +135,3 @@ func (b *builder) rank(label string, words []string) *builder {
 	}
 	return b.write(" DESC, ")
 }
-
-const defaultFacets = 50
-
-// Facets plans a column's commonest values that contain the term, each with its
-// count, and returns the column.
-func (s *Source) Facets(name, term string, limit int) (pg.Statement, *modelbase.Column, error) {
-	column, columnErr := s.lookup("field", name)
-	term, termErr := cleanTerm(term)
-	if err := cmp.Or(columnErr, termErr); err != nil {
-		return pg.Statement{}, nil, err
-	}
-	value := s.comparable(column)
-	b := s.build()
-	b.write("SELECT ", column.Type.Select(value), ", count(*) FROM ", s.name, " t").whereVisible().write(" AND ", value, "::text <> ''")
-	if term != "" {
-		b.matchAny([]*modelbase.Column{column}, term)
-	}
-	b.write(" GROUP BY ", value, " ORDER BY 2 DESC, ", value, " LIMIT ", strconv.Itoa(s.clamp(limit, defaultFacets)))
-	return b.statement(), column, nil
-}

@@ -18,6 +18,12 @@ type Source struct {
 	Reach  *Reach
 	Links  []Link
 	Limits *modelbase.Limits
+	// Trashed brings in deleted rows. An update of those alone restores them.
+	Trashed modelbase.Trashed
+	// GivenKey is what a create takes for a key that would be generated.
+	GivenKey string
+	// picked is nil unless records have only some of the columns.
+	picked *Table
 }
 
 // Link is a reference whose target is known.
@@ -26,7 +32,7 @@ type Link struct {
 	Ref    *modelbase.Ref
 	// Labels is the target, if records carry its {id, label} beside the column.
 	Labels *Table
-	// Reach is the rows of that target whose labels the caller may see.
+	// Reach is the rows of that target that the caller may see.
 	Reach *Reach
 }
 
@@ -77,7 +83,9 @@ func (b *builder) whereVisible() *builder {
 	} else {
 		b.write(" WHERE ", b.column(b.Tenant), " = ", b.tenantParam())
 	}
-	if b.DeletedAt != nil {
+	if b.DeletedAt != nil && b.Trashed == modelbase.TrashedOnly {
+		b.write(" AND ", b.column(b.DeletedAt), " IS NOT NULL")
+	} else if b.DeletedAt != nil && b.Trashed != modelbase.TrashedWith {
 		b.write(" AND ", b.column(b.DeletedAt), " IS NULL")
 	}
 	if b.Reach != nil {
@@ -96,8 +104,9 @@ func (b *builder) whereKey(key string) *builder {
 	return b
 }
 
-// referenced is the FROM and WHERE that find the live row "r" with that key.
-func (b *builder) referenced(ref *modelbase.Ref, key string) string {
+// referenced is the FROM and WHERE that find the live row "r" with that key, if it is in reach.
+func (b *builder) referenced(link Link, key string) string {
+	ref := link.Ref
 	clause := "FROM " + sqltext.Ident(ref.Schema, ref.Table) + " r WHERE r." + sqltext.Ident(ref.Key) + " = " + key
 	if ref.Tenant != "" {
 		clause += " AND r." + sqltext.Ident(ref.Tenant) + " = " + b.tenantParam()
@@ -105,20 +114,19 @@ func (b *builder) referenced(ref *modelbase.Ref, key string) string {
 	if ref.DeletedAt != "" {
 		clause += " AND r." + sqltext.Ident(ref.DeletedAt) + " IS NULL"
 	}
+	if link.Reach != nil {
+		clause += " AND " + b.within(link.Reach, "r")
+	}
 	return clause
 }
 
 // record writes the columns that AppendRecord reads.
 func (b *builder) record() *builder {
-	b.write(b.selectList)
+	b.write(b.shape().selectList)
 	for _, link := range b.Links {
 		if link.Labels != nil {
 			b.write(", (SELECT jsonb_build_object('id', r.", sqltext.Ident(link.Ref.Key),
-				", 'label', r.", sqltext.Ident(link.Labels.label.Name), "::text) ", b.referenced(link.Ref, b.column(link.Column)))
-			if link.Reach != nil {
-				b.write(" AND ", b.within(link.Reach, "r"))
-			}
-			b.write(")")
+				", 'label', r.", sqltext.Ident(link.Labels.label.Name), "::text) ", b.referenced(link, b.column(link.Column)), ")")
 		}
 	}
 	return b

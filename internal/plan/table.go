@@ -6,13 +6,13 @@ package plan
 import (
 	"bytes"
 	"encoding/json"
+	"maps"
 	"slices"
 	"strings"
 
 	"github.com/metacore/metacore/internal/coltype"
 	"github.com/metacore/metacore/internal/jsonx"
 	"github.com/metacore/metacore/internal/listquery"
-	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/sqltext"
 	"github.com/metacore/metacore/modelbase"
 )
@@ -98,6 +98,17 @@ func isFreeText(model *modelbase.Model, column *modelbase.Column) bool {
 		(column.Min == "" || column.Min == "0") && len(model.Options(column)) == 0
 }
 
+// IsFreeText reports whether "" is a value of the column. Elsewhere it stands for none.
+func (t *Table) IsFreeText(c *modelbase.Column) bool { return isFreeText(t.Model, c) }
+
+// Takes reports whether a create stores a value that is sent for one of the table's columns.
+func (t *Table) Takes(c *modelbase.Column) bool {
+	return !t.Managed(c) && !c.ReadOnly && !t.byName[c.Name].locked
+}
+
+// BesideKeys returns those under which referenced rows arrive.
+func (t *Table) BesideKeys() []string { return slices.Sorted(maps.Keys(t.beside)) }
+
 // Shows reports whether the table metadata has a column for the reference.
 func (t *Table) Shows(reference *modelbase.Column) bool {
 	if t.TableHints == nil || len(t.TableHints.Columns) == 0 {
@@ -143,27 +154,16 @@ func (t *Table) ParseKey(id string) (string, error) {
 	return strings.Join(values, keySeparator), nil
 }
 
-// AppendRecord appends a row of Get, List, Insert or Update as a JSON object.
-func (s *Source) AppendRecord(dst []byte, row pg.Row) []byte {
-	separator := byte('{')
-	for i := range s.fields {
-		f := &s.fields[i]
-		dst = row.AppendJSON(append(append(dst, separator), f.jsonKey...), i, &f.Type)
-		separator = ','
-	}
-	next := len(s.fields)
-	for _, link := range s.Links {
-		if link.Labels == nil {
-			continue
+// IDOf returns a record's id, as ParseKey takes it.
+func (t *Table) IDOf(record Body) string {
+	values := make([]string, len(t.keyParts))
+	for i, part := range t.keyParts {
+		if values[i] = jsonx.Plain(record[part.Name]); len(values) > 1 && strings.ContainsAny(values[i], `,"`) {
+			values[i] = `"` + strings.ReplaceAll(values[i], `"`, `""`) + `"`
 		}
-		dst = append(append(dst, ','), s.byName[link.Column.Name].besideKey...)
-		dst = row.AppendJSON(dst, next, &labelType)
-		next++
 	}
-	return append(dst, '}')
+	return strings.Join(values, ",")
 }
-
-var labelType = coltype.Type{Kind: coltype.JSON}
 
 // Native turns a record's JSON into the values that Go callers get.
 func (t *Table) Native(record map[string]json.RawMessage) map[string]any {

@@ -14,20 +14,12 @@ import (
 // Insert plans a create. It returns the record, or no row if a guard fails.
 func (s *Source) Insert(w *Write) pg.Statement {
 	b := s.build()
-	var columns, values []string
+	columns, values := b.stamps()
 	set := func(c *modelbase.Column, value string) {
 		columns, values = append(columns, s.quoted(c)), append(values, value)
 	}
-	if s.Tenant != nil {
-		set(s.Tenant, b.tenantParam())
-	}
-	if s.GeneratesKey() {
-		set(s.Key, b.param(NewKey().String()))
-	}
-	for _, stamp := range [...]*modelbase.Column{s.CreatedAt, s.UpdatedAt} {
-		if stamp != nil && stamp.Default.Kind == modelbase.DefaultNone {
-			set(stamp, "now()")
-		}
+	if key := s.KeyOfNew(); key != "" {
+		set(s.Key, b.written(Value{Column: s.Key, Text: key}))
 	}
 	for _, value := range w.Values {
 		set(value.Column, b.written(value))
@@ -46,10 +38,27 @@ func (s *Source) Insert(w *Write) pg.Statement {
 	return b.returning().statement()
 }
 
+// stamps returns the columns that every insert sets, and their values.
+func (b *builder) stamps() (columns, values []string) {
+	if b.Tenant != nil {
+		columns, values = append(columns, b.quoted(b.Tenant)), append(values, b.tenantParam())
+	}
+	for _, stamp := range [...]*modelbase.Column{b.CreatedAt, b.UpdatedAt} {
+		if stamp != nil && stamp.Default.Kind == modelbase.DefaultNone {
+			columns, values = append(columns, b.quoted(stamp)), append(values, "now()")
+		}
+	}
+	return columns, values
+}
+
 // returning undoes the write if it has put the row out of the caller's reach. Only
 // here are its defaults and its triggers' work known.
 func (b *builder) returning() *builder {
-	if b.write(" RETURNING ").record(); b.Reach != nil {
+	return b.write(" RETURNING ").record().staysInReach()
+}
+
+func (b *builder) staysInReach() *builder {
+	if b.Reach != nil {
 		b.write(", CASE WHEN ", b.within(b.Reach, "t"), " THEN true ELSE public.metacore_refuse() END")
 	}
 	return b
@@ -61,9 +70,12 @@ func (b *builder) written(value Value) string {
 	return b.param(value.Arg()) + comparisonCast(value.Column)
 }
 
-// GeneratesKey reports whether a create takes its key from NewKey.
-func (t *Table) GeneratesKey() bool {
-	return t.Key.Type.Kind == coltype.UUID && t.Key.Default.Kind == modelbase.DefaultRandomUUID
+// KeyOfNew returns the key for a create, or "" where the body or the database gives it.
+func (s *Source) KeyOfNew() string {
+	if s.GivenKey == "" && s.Key.Type.Kind == coltype.UUID && s.Key.Default.Kind == modelbase.DefaultRandomUUID {
+		return NewKey().String()
+	}
+	return s.GivenKey
 }
 
 // NewKey returns a time-ordered UUID. Such keys stay together in an index, and
@@ -79,6 +91,9 @@ func (s *Source) Update(key string, w *Write) pg.Statement {
 	assignments := make([]string, len(w.Values), len(w.Values)+1)
 	for i, value := range w.Values {
 		assignments[i] = s.quoted(value.Column) + " = " + b.written(value)
+	}
+	if s.Trashed == modelbase.TrashedOnly {
+		assignments = append(assignments, s.quoted(s.DeletedAt)+" = NULL")
 	}
 	idle := len(assignments) == 0 && s.UpdatedAt == nil
 	if idle {
@@ -135,11 +150,7 @@ func (b *builder) guards(w *Write, updating bool) []guard {
 			continue
 		}
 		value := w.Values[i]
-		condition := "EXISTS (SELECT " + b.referenced(link.Ref, b.param(value.Text)+comparisonCast(value.Column))
-		if link.Reach != nil {
-			condition += " AND " + b.within(link.Reach, "r")
-		}
-		condition += ")"
+		condition := "EXISTS (SELECT " + b.referenced(link, b.param(value.Text)+comparisonCast(value.Column)) + ")"
 		if updating {
 			// A record may be sent back as it came, though its target has since been deleted.
 			condition = "(" + b.unchanged(value) + " OR " + condition + ")"

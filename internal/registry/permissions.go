@@ -1,6 +1,7 @@
 package registry
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -33,6 +34,11 @@ func permissionsOf(declared []string, models []*modelbase.Model) map[string]stri
 		for _, action := range modelActions {
 			if action == "read" || model.Writers != modelbase.WrittenByNobody {
 				permissions[model.FullName()+"."+action] = model.Label + ": " + action
+			}
+		}
+		for _, action := range model.AllActions() {
+			if action.Served() {
+				permissions[model.FullName()+"."+action.Key] = model.Label + ": " + cmp.Or(action.Label, action.Key)
 			}
 		}
 	}

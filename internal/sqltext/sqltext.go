@@ -45,6 +45,19 @@ func Array(values []string) string {
 	return "{" + strings.Join(quoted, ",") + "}"
 }
 
+// AppendElement adds a value to the text form of an array, which it starts if need be. A "}"
+// ends it.
+func AppendElement(array []byte, value string, null bool) []byte {
+	separator := byte(',')
+	if len(array) == 0 {
+		separator = '{'
+	}
+	if null {
+		return append(append(array, separator), "NULL"...)
+	}
+	return append(append(append(array, separator, '"'), arrayEscaper.Replace(value)...), '"')
+}
+
 // EscapeLike turns text into a LIKE pattern that matches only that text.
 func EscapeLike(text string) string {
 	return likeEscaper.Replace(text)

@@ -26,7 +26,9 @@ const schema = "public"
 var tenantTables = []string{"metacore_installations", "permission_role_grants", "permission_user_grants"}
 
 // privateTables get the policy too, and are closed to requests.
-var privateTables = []string{"metacore_roles", "metacore_user_roles", "system_api3_app", "system_api3_app_organization", "system_api3_audit_log"}
+var privateTables = []string{
+	"metacore_idempotency_keys", "metacore_roles", "metacore_user_roles", "system_api3_app", "system_api3_app_organization", "system_api3_audit_log",
+}
 
 // Owns reports whether a table is one of the kernel's.
 func Owns(tableSchema, table string) bool {

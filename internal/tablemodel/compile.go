@@ -34,7 +34,7 @@ func Wanted(m manifest.Manifest, schema string) ([]*modelbase.Model, error) {
 		if model.AutoAPI {
 			models = append(models, &modelbase.Model{
 				Addon: m.Key, Name: model.Name, Label: cmp.Or(model.Label, modelbase.Humanize(model.Name)), Schema: schema, Table: model.TableName(),
-				Audit: model.Audit,
+				Audit: model.Audit, Actions: m.ActionsOf(model.Name),
 			})
 		}
 	}
@@ -54,6 +54,7 @@ func Compile(wanted []*modelbase.Model, layout ddl.Layout, tables ddl.Tables) (m
 			model = declared(want, table, model)
 		}
 		model.Addon, model.Name, model.Label, model.Audit = want.Addon, want.Name, want.Label, want.Audit
+		model.Actions = want.Actions
 		if table.Kind == ddl.View {
 			model.Writers = modelbase.WrittenByNobody
 		}

@@ -1,0 +1,165 @@
+package dynamic
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/gofiber/fiber/v2"
+	"gorm.io/gorm"
+
+	"github.com/metacore/metacore/auth"
+	"github.com/metacore/metacore/internal/coltype"
+	"github.com/metacore/metacore/internal/httpx"
+	"github.com/metacore/metacore/internal/plan"
+	"github.com/metacore/metacore/modelbase"
+)
+
+// ActionHandler carries out an action, in a transaction, as a Hook does. Its result is sent as JSON.
+type ActionHandler func(ctx context.Context, action *Action) (result any, err error)
+
+// Action is a run of one that a model declares.
+type Action struct {
+	// Model is the model's full name.
+	Model, Key string
+	User       modelbase.AuthUser
+	Tx         *gorm.DB
+	// Record has every column, whatever the user's roles hide. It is locked, and in a state that
+	// the action requires. It is nil for a toolbar action.
+	Record map[string]any
+	// Input holds the declared fields that were filled in.
+	Input map[string]any
+
+	call *call
+	key  string
+}
+
+// Update changes the action's record, through its hooks and audit. The action's permission is all
+// that it needs, and it may write any column. It returns what the user may see of the record.
+func (a *Action) Update(ctx context.Context, input map[string]any) (map[string]any, error) {
+	if a.Record == nil {
+		return nil, errors.New("a toolbar action has no record to update")
+	}
+	c := *a.call
+	c.input = c.entry.Table
+	body, err := c.encode(input)
+	if err := cmp.Or(c.checkWriter(), err); err != nil {
+		return nil, err
+	}
+	// The handler, not the user, decides where the record ends up.
+	c.readable, c.Reach = cmp.Or(c.readable, c.Reach), nil
+	return c.decode(c.update(ctx, nil, a.key, body))
+}
+
+type actionName struct{ model, key string }
+
+// RegisterAction sets the handler of an action, in place of any before. The model is named as in
+// RegisterHooks, and its full name wins.
+func (s *Service) RegisterAction(model, key string, handler ActionHandler) {
+	s.actions.Store(actionName{model, key}, handler)
+}
+
+func (c *call) handlerOf(key string) ActionHandler {
+	for _, model := range []string{c.entry.Full, c.entry.Served} {
+		stored, _ := c.service.actions.Load(actionName{model, key})
+		if handler, _ := stored.(ActionHandler); handler != nil {
+			return handler
+		}
+	}
+	return nil
+}
+
+func (s *Service) serveAction(c *fiber.Ctx) error {
+	ctx, name, id := c.UserContext(), httpx.Param(c, "key"), httpx.Param(c, "id")
+	call, err := s.find(ctx, c.Params("model"), auth.UserFrom(c))
+	if err != nil {
+		return err
+	}
+	declared := call.AllActions()
+	i := slices.IndexFunc(declared, func(a modelbase.ActionDef) bool { return a.Key == name && a.Served() && a.OnRow() == (id != "") })
+	if i < 0 {
+		return modelbase.Errorf(modelbase.CodeNotFound, "%q has no %s action %q", call.entry.Served, map[bool]string{true: "row", false: "toolbar"}[id != ""], name)
+	}
+	if err := cmp.Or(call.permit(ctx, name), call.link(ctx)); err != nil {
+		return err
+	}
+	action := &Action{Model: call.entry.Full, Key: name, User: call.user, call: call}
+	if id != "" {
+		if action.key, err = call.ParseKey(id); err != nil {
+			return err
+		}
+	}
+	return s.postObject(c, true, func(ctx context.Context, body plan.Body) error {
+		return s.cfg.DB.Transaction(modelbase.WithUser(ctx, call.user), call.scope(), func(ctx context.Context, tx *gorm.DB) error {
+			action.Tx = tx
+			if err := action.prepare(ctx, declared[i], c.Get(fiber.HeaderIfMatch), body); err != nil {
+				return err
+			}
+			handler := call.handlerOf(name)
+			if handler == nil {
+				return modelbase.Errorf(modelbase.CodeNotFound, "the host has registered no handler for the action %q", name)
+			}
+			result, err := handler(ctx, action)
+			return httpx.Answer(c, result, err)
+		})
+	})
+}
+
+func (a *Action) prepare(ctx context.Context, def modelbase.ActionDef, tags string, body plan.Body) (err error) {
+	if def.OnRow() {
+		if err := a.call.ifMatch(ctx, a.key, tags, func(ctx context.Context) error { return a.load(ctx, def.States()) }); err != nil {
+			return err
+		}
+	}
+	a.Input, err = actionInput(def.AllFields(), body)
+	return err
+}
+
+func (a *Action) load(ctx context.Context, states []string) error {
+	w := writer{call: a.call.withAllColumns(), tx: a.Tx}
+	statement := w.Lock(a.key)
+	if w.Writers == modelbase.WrittenByNobody {
+		statement = w.Get(a.key)
+	}
+	record, err := w.decode(w.record(ctx, nil, statement))
+	if a.Record = record; err != nil || len(states) == 0 {
+		return w.overtaken(ctx, err)
+	}
+	if column := w.StateColumn(); column == nil || record[column.Name] == nil || !slices.Contains(states, fmt.Sprint(record[column.Name])) {
+		return modelbase.Errorf(modelbase.CodeConflict, "the action %q needs a record that is %s", a.Key, strings.Join(states, " or "))
+	}
+	return nil
+}
+
+// inputTypes are those of the fields whose values are not left as JSON.
+var inputTypes = map[string]coltype.Kind{
+	"": coltype.Text, "text": coltype.Text, "textarea": coltype.Text, "email": coltype.Text, "boolean": coltype.Bool, "date": coltype.Date,
+	"number": coltype.Decimal, "decimal": coltype.Decimal, "integer": coltype.Int, "datetime": coltype.Timestamp, "timestamp": coltype.Timestamp,
+}
+
+// actionInput checks a body as a create does, on a model made of the fields.
+func actionInput(fields []modelbase.FieldDef, body plan.Body) (map[string]any, error) {
+	form := &modelbase.Model{Name: "the action", Key: &modelbase.Column{}}
+	for _, field := range fields {
+		kind, typed := inputTypes[field.Type]
+		// A client leaves out a field that a condition hides.
+		column := &modelbase.Column{Name: field.Key, NotNull: field.Required && field.Extra["visibleWhen"] == nil && field.Extra["visible_when"] == nil}
+		if len(field.Options) > 0 && string(field.Extra["multiple"]) != "true" {
+			kind, column.Enum = coltype.Text, make([]string, len(field.Options))
+			for i, option := range field.Options {
+				column.Enum[i] = option.Value
+			}
+		} else if !typed {
+			kind = coltype.JSON
+		}
+		if column.Type = (coltype.Type{Kind: kind, Bits: 64}); isBlank(body[field.Key]) {
+			delete(body, field.Key)
+		}
+		form.Columns = append(form.Columns, column)
+	}
+	values := plan.NewTable(form).BindCreate(body)
+	return values.Native(), values.Problems.Err()
+}

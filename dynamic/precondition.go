@@ -1,0 +1,40 @@
+package dynamic
+
+import (
+	"context"
+
+	"gorm.io/gorm"
+
+	"github.com/metacore/metacore/internal/httpx"
+	"github.com/metacore/metacore/internal/plan"
+	"github.com/metacore/metacore/modelbase"
+	"github.com/metacore/metacore/permission"
+)
+
+// ifMatch runs a write only while the record has one of the entity tags in an If-Match header,
+// which may be empty.
+func (c *call) ifMatch(ctx context.Context, key, tags string, write func(context.Context) error) error {
+	if tags == "" {
+		return write(ctx)
+	}
+	// The tag came with a read or with a write, and those may show different columns.
+	reading, _, err := c.service.cfg.Permission.Rules(ctx, c.user, c.entry, permission.ActionRead)
+	if err != nil {
+		return err
+	}
+	return c.service.cfg.DB.Transaction(ctx, c.scope(), func(ctx context.Context, tx *gorm.DB) error {
+		whole := writer{call: c.withAllColumns(), tx: tx}
+		record, err := whole.record(ctx, nil, whole.Lock(key))
+		if err != nil {
+			return c.overtaken(ctx, err)
+		}
+		for _, table := range []*plan.Table{c.Table, c.entry.Narrowed(reading.Hide, nil)} {
+			if shown, err := (&plan.Source{Table: table}).Project(nil, whole.Table, record); err != nil {
+				return err
+			} else if httpx.Matches(tags, table.Tag(shown)) {
+				return write(ctx)
+			}
+		}
+		return modelbase.Errorf(modelbase.CodeStale, "the record has changed since it had the ETag in If-Match")
+	})
+}
