@@ -65,7 +65,8 @@ func (c *call) importFile(ctx context.Context, content []byte, options sheet.Opt
 	}
 	r := &im.report
 	slices.SortStableFunc(r.Errors, func(a, b importProblem) int { return cmp.Compare(a.Row, b.Row) })
-	r.Valid, r.Skipped, r.Failures, r.Warnings = r.Created+r.Updated, file.Skipped, r.Errors, append([]string{}, file.Warnings...)
+	r.Valid, r.Skipped, r.Warnings = r.Created+r.Updated, file.Skipped, append([]string{}, file.Warnings...)
+	r.RowCount, r.Failures = r.Valid, r.Errors
 	if len(r.Errors) > 0 {
 		r.Created, r.Updated = 0, 0
 	}
@@ -100,7 +101,7 @@ func (im *importer) full() bool { return len(im.report.Errors) == maxProblems }
 
 func (im *importer) readAll(ctx context.Context, file *sheet.File) error {
 	err := file.Each(func(row sheet.Row) error {
-		if im.report.RowCount++; im.full() {
+		if im.report.Total++; im.full() {
 			return nil
 		}
 		return im.take(ctx, row)

@@ -17,9 +17,11 @@ import (
 
 // importReport has the names that the published client reads, of an import and of a validation.
 type importReport struct {
-	RowCount int `json:"rowCount"`
+	Total int `json:"total"`
 	// Valid is of the rows that were looked at, which after many problems is not all.
-	Valid    int             `json:"valid"`
+	Valid int `json:"valid"`
+	// RowCount repeats Valid, as the client shows it as the number of valid rows.
+	RowCount int             `json:"rowCount"`
 	Created  int             `json:"created"`
 	Updated  int             `json:"updated"`
 	Skipped  int             `json:"skipped"`

@@ -123,7 +123,7 @@ func TestImportIsAllOrNothingAndNamesEachProblem(t *testing.T) {
 			want := []string{"7:code:duplicate", "8:subject:required", "9:buyer_id:not_found", "10:total:invalid_type"}
 			validated := upload(t, o.Owner, orders+"/import/validate", bad).Expect(http.StatusOK)
 			require.Equal(t, want, problems(t, validated))
-			require.Contains(t, validated.Body, `"rowCount":6,"valid":2,"created":0,"updated":0,"skipped":1`)
+			require.Contains(t, validated.Body, `"total":6,"valid":2,"rowCount":2,"created":0,"updated":0,"skipped":1`)
 			refusal := upload(t, o.Owner, orders+"/import", bad).Expect(http.StatusUnprocessableEntity)
 			require.Equal(t, want, problems(t, refusal))
 			require.Contains(t, refusal.Message, "row 7, code")
