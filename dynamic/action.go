@@ -12,7 +12,6 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/auth"
-	"github.com/metacore/metacore/internal/coltype"
 	"github.com/metacore/metacore/internal/httpx"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/modelbase"
@@ -114,7 +113,7 @@ func (a *Action) prepare(ctx context.Context, def modelbase.ActionDef, tags stri
 			return err
 		}
 	}
-	a.Input, err = actionInput(def.AllFields(), body)
+	a.Input, err = actionInput(def, body)
 	return err
 }
 
@@ -134,32 +133,14 @@ func (a *Action) load(ctx context.Context, states []string) error {
 	return nil
 }
 
-// inputTypes are those of the fields whose values are not left as JSON.
-var inputTypes = map[string]coltype.Kind{
-	"": coltype.Text, "text": coltype.Text, "textarea": coltype.Text, "email": coltype.Text, "boolean": coltype.Bool, "date": coltype.Date,
-	"number": coltype.Decimal, "decimal": coltype.Decimal, "integer": coltype.Int, "datetime": coltype.Timestamp, "timestamp": coltype.Timestamp,
-}
-
-// actionInput checks a body as a create does, on a model made of the fields.
-func actionInput(fields []modelbase.FieldDef, body plan.Body) (map[string]any, error) {
-	form := &modelbase.Model{Name: "the action", Key: &modelbase.Column{}}
-	for _, field := range fields {
-		kind, typed := inputTypes[field.Type]
-		// A client leaves out a field that a condition hides.
-		column := &modelbase.Column{Name: field.Key, NotNull: field.Required && field.Extra["visibleWhen"] == nil && field.Extra["visible_when"] == nil}
-		if len(field.Options) > 0 && string(field.Extra["multiple"]) != "true" {
-			kind, column.Enum = coltype.Text, make([]string, len(field.Options))
-			for i, option := range field.Options {
-				column.Enum[i] = option.Value
-			}
-		} else if !typed {
-			kind = coltype.JSON
+// actionInput checks a body as a create does.
+func actionInput(def modelbase.ActionDef, body plan.Body) (map[string]any, error) {
+	form := plan.ActionForm(def)
+	for _, column := range form.Columns {
+		if isBlank(body[column.Name]) {
+			delete(body, column.Name)
 		}
-		if column.Type = (coltype.Type{Kind: kind, Bits: 64}); isBlank(body[field.Key]) {
-			delete(body, field.Key)
-		}
-		form.Columns = append(form.Columns, column)
 	}
-	values := plan.NewTable(form).BindCreate(body)
+	values := form.BindCreate(body)
 	return values.Native(), values.Problems.Err()
 }

@@ -68,17 +68,25 @@ func DataWithMeta[T, M any](c *fiber.Ctx, items []T, meta M) error {
 	return Close(c, fiber.StatusOK, append(append(append(Open(c), encodedItems...), `,"meta":`...), encodedMeta...))
 }
 
-// Tagged answers with JSON under its entity tag, or with 304 if the client has
-// it. The answer depends on the caller, so no shared cache may keep it.
+// Tagged answers with JSON under its entity tag, unless that is NotModified.
 func Tagged(c *fiber.Ctx, data []byte, tag string) error {
-	c.Set(fiber.HeaderETag, tag)
-	c.Set(fiber.HeaderCacheControl, "private, no-cache")
-	c.Vary(fiber.HeaderAuthorization)
-	if Matches(c.Get(fiber.HeaderIfNoneMatch), tag) {
-		c.Status(fiber.StatusNotModified)
+	if NotModified(c, tag) {
 		return nil
 	}
 	return Close(c, fiber.StatusOK, append(Open(c), data...))
+}
+
+// NotModified sets an answer's entity tag, and answers 304 if the client has it. The
+// answer depends on the caller, so no shared cache may keep it.
+func NotModified(c *fiber.Ctx, tag string) bool {
+	c.Set(fiber.HeaderETag, tag)
+	c.Set(fiber.HeaderCacheControl, "private, no-cache")
+	c.Vary(fiber.HeaderAuthorization)
+	if !Matches(c.Get(fiber.HeaderIfNoneMatch), tag) {
+		return false
+	}
+	c.Status(fiber.StatusNotModified)
+	return true
 }
 
 // Matches reports whether a header's list has the entity tag. A weak one counts, since proxies
