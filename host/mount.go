@@ -8,6 +8,7 @@ import (
 	"github.com/metacore/metacore/audit"
 	"github.com/metacore/metacore/internal/httpx"
 	"github.com/metacore/metacore/internal/idempotency"
+	"github.com/metacore/metacore/internal/openapi"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/permission"
 )
@@ -23,6 +24,7 @@ func (a *App) Mount(router fiber.Router) fiber.Router {
 	api := router.Group("", a.middleware(a.Apps.Middleware)...)
 	a.Dynamic.Mount(api)
 	a.Metadata.Mount(api)
+	openapi.Service{Registry: a.registry, Permission: a.Permission, XLSX: a.cfg.Workbooks != nil}.Mount(api)
 	a.Installer.Mount(api, a.keys().Middleware)
 	a.Roles.Mount(api, a.keys().Middleware)
 	a.Apps.Mount(api, a.keys().Middleware)

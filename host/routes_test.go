@@ -36,6 +36,7 @@ func everyRoute() map[string]access {
 		"GET /metadata/table/:model":     {"/metadata/table/contacts", "", 200, 200, 200},
 		"GET /metadata/modal/:model":     {"/metadata/modal/contacts", "", 200, 200, 200},
 		"GET /metadata/all":              {"/metadata/all", "", 200, 200, 200},
+		"GET /openapi.json":              {"/openapi.json", "", 200, 200, 200},
 
 		"POST /batch": {"/batch", `{"operations":[{"op":"delete","model":"contacts","id":"{record}"}]}`, 403, 404, 200},
 
