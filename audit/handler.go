@@ -2,6 +2,7 @@ package audit
 
 import (
 	"context"
+	"encoding/json"
 	"io"
 	"strings"
 
@@ -38,7 +39,11 @@ func (l *Log) Mount(router fiber.Router, gate Gate) {
 		if err != nil {
 			return err
 		}
-		return httpx.DataWithMeta(c, records, meta)
+		data, err := json.Marshal(append([]Record{}, records...))
+		if err != nil {
+			return err
+		}
+		return httpx.Close(c, fiber.StatusOK, httpx.AppendMeta(append(httpx.Open(c), data...), meta, r.query))
 	})
 	router.Get("/audit/export", func(c *fiber.Ctx) error {
 		r, err := gate.open(c, "audit.export")

@@ -3,7 +3,6 @@ package dynamic
 import (
 	"cmp"
 	"context"
-	"strconv"
 
 	"github.com/gofiber/fiber/v2"
 
@@ -58,25 +57,7 @@ func (s *Service) serveList(c *fiber.Ctx) error {
 	if err != nil {
 		return err
 	}
-	return httpx.Close(c, fiber.StatusOK, appendMeta(body, meta, query))
-}
-
-func appendMeta(body []byte, meta modelbase.PageMeta, query modelbase.Query) []byte {
-	body = append(body, `,"meta":{`...)
-	if !query.NoCount {
-		body = append(strconv.AppendInt(append(body, `"total":`...), meta.Total, 10), ',')
-	}
-	body = strconv.AppendInt(append(body, `"page":`...), int64(meta.Page), 10)
-	body = strconv.AppendInt(append(body, `,"per_page":`...), int64(meta.PerPage), 10)
-	if !query.NoCount {
-		body = strconv.AppendInt(append(body, `,"last_page":`...), meta.LastPage, 10)
-	}
-	if meta.NextCursor != "" {
-		body = strconv.AppendQuote(append(body, `,"next_cursor":`...), meta.NextCursor)
-	} else if query.Cursor != nil {
-		body = append(body, `,"next_cursor":null`...)
-	}
-	return append(body, '}')
+	return httpx.Close(c, fiber.StatusOK, httpx.AppendMeta(body, meta, query))
 }
 
 func (s *Service) serveGet(c *fiber.Ctx) error {

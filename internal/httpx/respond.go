@@ -4,9 +4,12 @@ package httpx
 
 import (
 	"encoding/json"
+	"strconv"
 	"strings"
 
 	"github.com/gofiber/fiber/v2"
+
+	"github.com/metacore/metacore/modelbase"
 )
 
 // Open starts a success in the response's own buffer, up to where the data goes.
@@ -98,4 +101,23 @@ func Matches(list, tag string) bool {
 		}
 	}
 	return false
+}
+
+// AppendMeta follows a list with its place, leaving out what the query did not ask for.
+func AppendMeta(body []byte, meta modelbase.PageMeta, query modelbase.Query) []byte {
+	body = append(body, `,"meta":{`...)
+	if !query.NoCount {
+		body = append(strconv.AppendInt(append(body, `"total":`...), meta.Total, 10), ',')
+	}
+	body = strconv.AppendInt(append(body, `"page":`...), int64(meta.Page), 10)
+	body = strconv.AppendInt(append(body, `,"per_page":`...), int64(meta.PerPage), 10)
+	if !query.NoCount {
+		body = strconv.AppendInt(append(body, `,"last_page":`...), meta.LastPage, 10)
+	}
+	if meta.NextCursor != "" {
+		body = strconv.AppendQuote(append(body, `,"next_cursor":`...), meta.NextCursor)
+	} else if query.Cursor != nil {
+		body = append(body, `,"next_cursor":null`...)
+	}
+	return append(body, '}')
 }

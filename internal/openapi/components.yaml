@@ -115,8 +115,9 @@ schemas:
   Upload: { type: object, required: [file], properties: { file: { type: string, format: binary } } }
   ImportReport:
     type: object
-    required: [rowCount, valid, created, updated, skipped, errors, failures, warnings]
+    required: [total, rowCount, valid, created, updated, skipped, errors, failures, warnings]
     properties:
+      total: *integer
       rowCount: *integer
       valid: *integer
       created: *integer
