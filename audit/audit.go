@@ -34,6 +34,7 @@ type Config struct {
 type Log struct {
 	cfg      Config
 	refusals refusals
+	queue    queue
 }
 
 // New returns a Log. Hosts get theirs from host.App.
@@ -66,6 +67,8 @@ type Entry struct {
 	Details map[string]string
 	// App and Token are the machine client that it concerns, if that is not who did it.
 	App, Token uuid.UUID
+	// Addon is the key of the addon that did it, which then is the actor.
+	Addon string
 }
 
 // Record is an Entry as it is stored.
@@ -74,7 +77,7 @@ type Record struct {
 	OrganizationID uuid.UUID `json:"organization_id"`
 	CreatedAt      time.Time `json:"created_at"`
 	Action         string    `json:"action"`
-	// ActorType is "user", "app", or "system" where nobody was named.
+	// ActorType is "user", "app", "addon", or "system" where nobody was named.
 	ActorType string            `json:"actor_type"`
 	ActorUID  string            `json:"actor_uid,omitempty"`
 	AppID     uuid.UUID         `json:"app_id,omitzero"`
@@ -84,7 +87,8 @@ type Record struct {
 	Old       Values            `json:"old_values,omitempty"`
 	New       Values            `json:"new_values,omitempty"`
 	Details   map[string]string `json:"details,omitempty"`
-	// Count is more than 1 for a refusal that was repeated within the hour.
+	// Count is more than 1 for a refusal that was repeated within the hour, and for a busy addon's
+	// equal statements within the second.
 	Count int64 `json:"count"`
 }
 
@@ -102,7 +106,10 @@ func newRecord(ctx context.Context, org uuid.UUID, e Entry) Record {
 		}
 	}
 	user := modelbase.UserFrom(ctx)
-	if user == nil {
+	if e.Addon != "" {
+		r.ActorType, r.ActorUID = "addon", storable(e.Addon)
+	}
+	if user == nil || e.Addon != "" {
 		return r
 	}
 	r.ActorType, r.ActorUID = "user", user.GetID().String()
@@ -145,13 +152,17 @@ func (l *Log) Record(ctx context.Context, org uuid.UUID, entries ...Entry) error
 
 // store adds to the count of a record that is there already.
 func (l *Log) store(ctx context.Context, scope pg.Scope, records ...Record) error {
+	return l.insert(ctx, scope, "DO UPDATE SET count = a.count + excluded.count", records)
+}
+
+func (l *Log) insert(ctx context.Context, scope pg.Scope, onConflict string, records []Record) error {
 	doc, err := json.Marshal(records)
 	if err != nil {
 		return err
 	}
 	return l.cfg.DB.Run(ctx, scope, pg.Statement{
 		SQL: `INSERT INTO public.system_api3_audit_log AS a SELECT * FROM json_populate_recordset(NULL::public.system_api3_audit_log, $1)
-			ON CONFLICT (organization_id, id) DO UPDATE SET count = a.count + excluded.count`,
+			ON CONFLICT (organization_id, id) ` + onConflict,
 		Args: []any{string(doc)},
 	})
 }

@@ -90,9 +90,7 @@ func (r *refusals) withinBudget(like likeness, record *Record) likeness {
 	return like
 }
 
-// Flush writes the refusals noted so far. An App does that every second, before the
-// log is read, and when it is closed.
-func (l *Log) Flush(ctx context.Context) error {
+func (l *Log) flushRefusals(ctx context.Context) error {
 	r := &l.refusals
 	r.writing.Lock()
 	defer r.writing.Unlock()

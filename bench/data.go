@@ -16,6 +16,7 @@ import (
 	"github.com/metacore/metacore/installer"
 	"github.com/metacore/metacore/manifest"
 	"github.com/metacore/metacore/permission"
+	"github.com/metacore/metacore/security"
 	"github.com/metacore/metacore/xlsx"
 )
 
@@ -87,7 +88,7 @@ func makeAgent(ctx context.Context, app *host.App, user auth.User) error {
 	return err
 }
 
-func openKernel(ctx context.Context, databaseURL, secret string) (*host.App, *gorm.DB, error) {
+func openKernel(ctx context.Context, databaseURL, secret string, adjust ...func(*host.AppConfig)) (*host.App, *gorm.DB, error) {
 	db, err := host.OpenDB(databaseURL)
 	if err != nil {
 		return nil, nil, err
@@ -98,6 +99,10 @@ func openKernel(ctx context.Context, databaseURL, secret string) (*host.App, *go
 	}
 	pool.SetMaxOpenConns(poolSize)
 	slog.SetLogLoggerLevel(slog.LevelWarn)
-	app, err := host.NewAppContext(ctx, host.AppConfig{DB: db, JWTSecret: []byte(secret), Workbooks: xlsx.Format{}})
+	cfg := host.AppConfig{DB: db, JWTSecret: []byte(secret), Workbooks: xlsx.Format{}, Enforcement: new(security.ModeEnforce)}
+	for _, change := range adjust {
+		change(&cfg)
+	}
+	app, err := host.NewAppContext(ctx, cfg)
 	return app, db, err
 }

@@ -70,18 +70,40 @@ func (c *client) call(data *dataset, op operation) error {
 	return nil
 }
 
-// measure returns requests a second. Any wrong status fails the run.
-func measure(ctx context.Context, o options, data *dataset, op operation, s *server, round uint64) (float64, error) {
+// worker makes one call at a time, until it is closed.
+type worker struct {
+	call  func(context.Context) error
+	close func()
+}
+
+// contender is one side of a comparison. It makes each client's worker for a round.
+type contender func(round, number uint64) worker
+
+// over has a server answer the operation. Any wrong status fails the run.
+func (op operation) over(s *server, data *dataset) contender {
+	return func(round, number uint64) worker {
+		c := newClient(s, round, number)
+		return worker{close: c.CloseIdleConnections, call: func(context.Context) error {
+			if err := c.call(data, op); err != nil {
+				return fmt.Errorf("%s on the %s: %w", op.name, s.name, err)
+			}
+			return nil
+		}}
+	}
+}
+
+// measure returns calls a second.
+func measure(ctx context.Context, o options, side contender, round uint64) (float64, error) {
 	var done atomic.Int64
 	group, ctx := errgroup.WithContext(ctx)
 	start := time.Now()
 	for number := range uint64(o.clients) {
 		group.Go(func() error {
-			c := newClient(s, round, number)
-			defer c.CloseIdleConnections()
+			w := side(round, number)
+			defer w.close()
 			for ctx.Err() == nil && time.Since(start) < o.round {
-				if err := c.call(data, op); err != nil {
-					return fmt.Errorf("%s: %w", s.name, err)
+				if err := w.call(ctx); err != nil {
+					return err
 				}
 				done.Add(1)
 			}

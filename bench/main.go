@@ -1,7 +1,7 @@
 // Command bench compares the kernel's throughput with a hand-written handler's,
 // on one table in one PostgreSQL, in alternating rounds. With -installs it compares
 // an install for a late tenant with one for an early tenant, and with -large it
-// measures export, cursors and import.
+// measures export, cursors and import. With -sql it compares the SQL proxy with pgx.
 package main
 
 import (
@@ -24,7 +24,7 @@ import (
 type options struct {
 	rows, tenants, rounds, clients, installs, large int
 	round                                           time.Duration
-	synchronousCommit                               bool
+	synchronousCommit, sql                          bool
 }
 
 func main() {
@@ -44,6 +44,7 @@ func main() {
 	flag.BoolVar(&o.synchronousCommit, "synchronous-commit", true, "wait for the disk at each commit")
 	flag.IntVar(&o.installs, "installs", 0, "measure installs in place of requests, comparing this tenant's with the 10th")
 	flag.IntVar(&o.large, "large", 0, "measure export, cursors and import in place of requests, in one tenant with this many rows")
+	flag.BoolVar(&o.sql, "sql", false, "measure an addon's SQL in place of requests")
 	flag.Parse()
 	if min(o.tenants, o.rounds, o.clients) < 1 || o.rows < o.tenants || o.round <= 0 {
 		log.Fatal("the numbers must be positive, with at least a row for each tenant")
@@ -53,6 +54,8 @@ func main() {
 		measurement = runInstalls
 	} else if o.large > 0 {
 		measurement = runLarge
+	} else if o.sql {
+		measurement = runSQL
 	}
 	if err := measurement(ctx, o, os.Stdout); err != nil {
 		log.Fatal(err)
@@ -93,9 +96,9 @@ func run(ctx context.Context, o options, out io.Writer) (err error) {
 		o.rows, o.tenants, o.clients, o.rounds, o.round, o.synchronousCommit, data.version, runtime.Version(), runtime.NumCPU())
 	report += "| Operation | Floor, requests/s | Kernel, requests/s | Ratio | Lowest and highest ratio |\n|---|--:|--:|--:|--:|\n"
 	for _, op := range operations {
-		line, err := compare(ctx, o, data, op, floor, kernel)
+		line, err := compare(ctx, o, op.name, op.over(floor, data), op.over(kernel, data))
 		if err != nil {
-			return fmt.Errorf("%s: %w", op.name, err)
+			return err
 		}
 		report += line
 	}
@@ -105,24 +108,22 @@ func run(ctx context.Context, o options, out io.Writer) (err error) {
 
 // compare pairs the servers' rounds, swapping who goes first, so that drift in
 // the machine or the table weighs on both alike. The first pair only warms up.
-func compare(ctx context.Context, o options, data *dataset, op operation, floor, kernel *server) (string, error) {
-	var floors, kernels, ratios []float64
-	order := []*server{floor, kernel}
+func compare(ctx context.Context, o options, name string, sides ...contender) (string, error) {
+	var rates [2][]float64
+	var ratios []float64
 	for round := range o.rounds + 1 {
-		rate := map[*server]float64{}
-		for _, s := range order {
-			var err error
-			if rate[s], err = measure(ctx, o, data, op, s, uint64(round)); err != nil {
+		for _, n := range []int{round % 2, 1 - round%2} {
+			rate, err := measure(ctx, o, sides[n], uint64(round))
+			if rates[n] = append(rates[n], rate); err != nil {
 				return "", err
 			}
 		}
-		slices.Reverse(order)
 		if round > 0 {
-			floors, kernels, ratios = append(floors, rate[floor]), append(kernels, rate[kernel]), append(ratios, rate[kernel]/rate[floor])
+			ratios = append(ratios, rates[1][round]/rates[0][round])
 		}
 	}
 	return fmt.Sprintf("| %s | %.0f | %.0f | %.2f | %.2f, %.2f |\n",
-		op.name, median(floors), median(kernels), median(ratios), slices.Min(ratios), slices.Max(ratios)), nil
+		name, median(rates[0][1:]), median(rates[1][1:]), median(ratios), slices.Min(ratios), slices.Max(ratios)), nil
 }
 
 func median(values []float64) float64 {

@@ -46,3 +46,10 @@ func TestASmallRunReportsExportCursorsAndImport(t *testing.T) {
 	require.NoError(t, runLarge(t.Context(), options{large: 500, rounds: 1}, &report))
 	require.Regexp(t, `(?s)as csv.*as json.*as xlsx.*Cursor page at row 400.*Import of 50 rows`, report.String())
 }
+
+func TestASmallRunReportsTheProxy(t *testing.T) {
+	hosttest.New(t, hosttest.Config{}) // skips where there is no PostgreSQL
+	var report strings.Builder
+	require.NoError(t, runSQL(t.Context(), options{rows: 90, tenants: 3, rounds: 1, clients: 2, round: 50 * time.Millisecond}, &report))
+	require.Contains(t, report.String(), "| 16 | ")
+}

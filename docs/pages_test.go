@@ -41,7 +41,12 @@ func squeezed(code string) string {
 }
 
 func TestGoInTheDocsIsQuotedFromCodeThatRuns(t *testing.T) {
-	running := squeezed(read(t, "embedding_test.go") + read(t, "../examples/host/main.go"))
+	tests, err := filepath.Glob("*_test.go")
+	require.NoError(t, err)
+	var running string
+	for _, path := range append(tests, "../examples/host/main.go") {
+		running += squeezed(read(t, path))
+	}
 	for _, page := range pages(t) {
 		for _, block := range blocks(t, page, "go") {
 			for passage := range strings.SplitSeq(block, "\n\n") {

@@ -12,7 +12,9 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/auth"
+	"github.com/metacore/metacore/internal/changes"
 	"github.com/metacore/metacore/internal/httpx"
+	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/modelbase"
 )
@@ -92,16 +94,22 @@ func (s *Service) serveAction(c *fiber.Ctx) error {
 		}
 	}
 	return s.postObject(c, true, func(ctx context.Context, body plan.Body) error {
+		handler := call.handlerOf(name)
+		if handler == nil && call.hookOf(name) != "" {
+			return action.deliver(ctx, c, declared[i], body)
+		}
 		return s.cfg.DB.Transaction(modelbase.WithUser(ctx, call.user), call.scope(), func(ctx context.Context, tx *gorm.DB) error {
 			action.Tx = tx
 			if err := action.prepare(ctx, declared[i], c.Get(fiber.HeaderIfMatch), body); err != nil {
 				return err
-			}
-			handler := call.handlerOf(name)
-			if handler == nil {
-				return modelbase.Errorf(modelbase.CodeNotFound, "the host has registered no handler for the action %q", name)
+			} else if handler == nil {
+				return modelbase.Errorf(modelbase.CodeNotFound, "the action %q has neither a handler of the host's nor a hook in its manifest", name)
 			}
 			result, err := handler(ctx, action)
+			if err == nil {
+				// It may have written anything through Tx.
+				err = s.cfg.Changes.Publish(ctx, &changes.Change{Org: call.org, Action: changes.Changed})
+			}
 			return httpx.Answer(c, result, err)
 		})
 	})
@@ -109,7 +117,12 @@ func (s *Service) serveAction(c *fiber.Ctx) error {
 
 func (a *Action) prepare(ctx context.Context, def modelbase.ActionDef, tags string, body plan.Body) (err error) {
 	if def.OnRow() {
-		if err := a.call.ifMatch(ctx, a.key, tags, func(ctx context.Context) error { return a.load(ctx, def.States()) }); err != nil {
+		w := writer{call: a.call.withAllColumns(), tx: a.Tx}
+		statement := w.Lock(a.key)
+		if w.Writers == modelbase.WrittenByNobody {
+			statement = w.Get(a.key)
+		}
+		if _, err := a.load(ctx, w, statement, def.States(), tags); err != nil {
 			return err
 		}
 	}
@@ -117,20 +130,19 @@ func (a *Action) prepare(ctx context.Context, def modelbase.ActionDef, tags stri
 	return err
 }
 
-func (a *Action) load(ctx context.Context, states []string) error {
-	w := writer{call: a.call.withAllColumns(), tx: a.Tx}
-	statement := w.Lock(a.key)
-	if w.Writers == modelbase.WrittenByNobody {
-		statement = w.Get(a.key)
+// load sets Record and returns its JSON, if that has one of the states and one of the tags.
+func (a *Action) load(ctx context.Context, w writer, statement pg.Statement, states []string, tags string) ([]byte, error) {
+	record, err := w.record(ctx, nil, statement)
+	if a.Record, err = w.decode(record, err); err != nil {
+		return nil, w.overtaken(ctx, err)
 	}
-	record, err := w.decode(w.record(ctx, nil, statement))
-	if a.Record = record; err != nil || len(states) == 0 {
-		return w.overtaken(ctx, err)
+	if err := a.call.matchTags(ctx, record, tags); err != nil || len(states) == 0 {
+		return record, err
 	}
-	if column := w.StateColumn(); column == nil || record[column.Name] == nil || !slices.Contains(states, fmt.Sprint(record[column.Name])) {
-		return modelbase.Errorf(modelbase.CodeConflict, "the action %q needs a record that is %s", a.Key, strings.Join(states, " or "))
+	if column := w.StateColumn(); column == nil || a.Record[column.Name] == nil || !slices.Contains(states, fmt.Sprint(a.Record[column.Name])) {
+		return nil, modelbase.Errorf(modelbase.CodeConflict, "the action %q needs a record that is %s", a.Key, strings.Join(states, " or "))
 	}
-	return nil
+	return record, nil
 }
 
 // actionInput checks a body as a create does.

@@ -21,7 +21,7 @@ func TestActions(t *testing.T) {
 	o := newShop(t, hosttest.Config{})
 	one := "/data/orders/me/" + create(o.Owner, orders, `{"subject":"s","big":5}`)
 	pay := one + "/action/pay"
-	require.Contains(t, o.Owner.Post(pay, `{"amount":1}`).Expect(http.StatusNotFound).Message, "no handler")
+	require.Contains(t, o.Owner.Post(pay, `{"amount":1}`).Expect(http.StatusNotFound).Message, "neither a handler")
 	o.Dynamic.RegisterAction("shop.orders", "pay", func(ctx context.Context, action *dynamic.Action) (any, error) {
 		record, err := action.Update(ctx, map[string]any{"status": "paid", "total": action.Input["amount"], "quantity": action.Record["big"]})
 		if action.Input["amount"] == json.Number("0") {

@@ -6,6 +6,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"github.com/metacore/metacore/internal/changes"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/modelbase"
 )
@@ -119,10 +120,8 @@ func (w writer) withHooks(ctx context.Context, dst []byte, m mutation, values *p
 	if dst, err = m.apply(w, ctx, dst, values); err != nil {
 		return dst, err
 	}
-	if w.Audit {
-		if err := w.audit(ctx, m.audit, w.locked, dst[start:]); err != nil {
-			return dst, err
-		}
+	if err := w.tell(ctx, m.action, values, dst[start:]); err != nil {
+		return dst, err
 	}
 	if values != nil && len(m.hooks.after) > 0 {
 		if change.Record, err = w.decode(dst[start:], nil); err != nil {
@@ -130,4 +129,20 @@ func (w writer) withHooks(ctx context.Context, dst []byte, m mutation, values *p
 		}
 	}
 	return dst, runHooks(ctx, m.hooks.after, change)
+}
+
+// tell audits and publishes a write, ahead of any that its hooks will make.
+func (w writer) tell(ctx context.Context, action string, values *plan.Write, record []byte) error {
+	if w.heard() {
+		if err := w.publish(ctx, action, values, record); err != nil {
+			return err
+		}
+	}
+	if action == changes.Deleted {
+		record = nil
+	}
+	if w.Audit {
+		return w.audit(ctx, "record."+action, w.locked, record)
+	}
+	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/audit"
+	"github.com/metacore/metacore/internal/changes"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/internal/sheet"
@@ -50,6 +51,9 @@ var errRollBack = errors.New("the import is not to be kept")
 // importFile stores all the rows or, if the report has errors, none.
 func (c *call) importFile(ctx context.Context, content []byte, options sheet.Options, u *upsert) (importReport, error) {
 	hooks := c.hooksFor(func(h *Hooks) (Hook, Hook) { return h.BeforeCreate, h.AfterCreate })
+	if c.importing = true; u != nil {
+		u.updating.importing = true
+	}
 	im := &importer{call: c, upsert: u, columns: c.importable(), bulk: u == nil && hooks.empty() && c.Factory == nil && c.withAllColumns().NewBulk() != nil}
 	file, err := sheet.Open(content, im.columns, options)
 	if err != nil {
@@ -121,7 +125,11 @@ func (im *importer) readAll(ctx context.Context, file *sheet.File) error {
 	if err == nil && (im.dryRun || len(im.report.Errors) > 0) {
 		return errRollBack
 	}
-	return err
+	change := im.newChange(changes.Changed)
+	if change.Count = im.report.Created + im.report.Updated; err != nil || change.Count == 0 {
+		return err
+	}
+	return im.service.cfg.Changes.Publish(ctx, change)
 }
 
 // rowOf takes an empty cell for "not given", so that the default applies. In a row that has its

@@ -28,10 +28,12 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/metacore/metacore/audit"
+	"github.com/metacore/metacore/internal/changes"
 	"github.com/metacore/metacore/internal/idempotency"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/internal/registry"
+	"github.com/metacore/metacore/internal/webhook"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/permission"
 )
@@ -42,6 +44,8 @@ type Config struct {
 	Registry   *registry.Registry
 	Permission *permission.Service
 	Audit      *audit.Log
+	Changes    *changes.Stream
+	Webhooks   webhook.Sender
 	Limits     modelbase.Limits
 	Options    OptionsConfigResolver
 	Search     SearchConfigResolver
@@ -87,6 +91,8 @@ type call struct {
 	partial bool
 	// dryRun marks writes that will be rolled back.
 	dryRun bool
+	// importing marks writes that are published together.
+	importing bool
 }
 
 // find resolves a model in the user's tenant, and checks no permission.

@@ -9,6 +9,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"github.com/metacore/metacore/internal/changes"
 	"github.com/metacore/metacore/internal/hostmodel"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/plan"
@@ -47,20 +48,20 @@ func (w writer) record(ctx context.Context, dst []byte, statement pg.Statement) 
 func (c *call) create(ctx context.Context, dst []byte, body plan.Body) ([]byte, error) {
 	return c.write(ctx, dst, mutation{
 		hooks: c.hooksFor(func(h *Hooks) (Hook, Hook) { return h.BeforeCreate, h.AfterCreate }),
-		bind:  (*plan.Table).BindCreate, body: body, audit: "record.created",
+		bind:  (*plan.Table).BindCreate, body: body, action: changes.Created,
 		apply: writer.insert,
 	})
 }
 
 // update appends the changed record.
 func (c *call) update(ctx context.Context, dst []byte, key string, body plan.Body) ([]byte, error) {
-	start, action := len(dst), "record.updated"
+	start, action := len(dst), changes.Updated
 	if c.Trashed == modelbase.TrashedOnly {
-		action = "record.restored"
+		action = changes.Restored
 	}
 	dst, err := c.write(ctx, dst, mutation{
 		hooks: c.hooksFor(func(h *Hooks) (Hook, Hook) { return h.BeforeUpdate, h.AfterUpdate }),
-		key:   &key, bind: (*plan.Table).BindUpdate, body: body, audit: action,
+		key:   &key, bind: (*plan.Table).BindUpdate, body: body, action: action,
 		apply: func(w writer, ctx context.Context, dst []byte, values *plan.Write) ([]byte, error) {
 			return w.change(ctx, dst, key, values)
 		},
@@ -83,9 +84,9 @@ func (c *call) restore(ctx context.Context, dst []byte, key string) ([]byte, err
 func (c *call) delete(ctx context.Context, key string) error {
 	_, err := c.write(ctx, nil, mutation{
 		hooks: c.hooksFor(func(h *Hooks) (Hook, Hook) { return h.BeforeDelete, h.AfterDelete }),
-		key:   &key, audit: "record.deleted",
-		apply: func(w writer, ctx context.Context, _ []byte, _ *plan.Write) ([]byte, error) {
-			return nil, w.remove(ctx, key)
+		key:   &key, action: changes.Deleted,
+		apply: func(w writer, ctx context.Context, dst []byte, _ *plan.Write) ([]byte, error) {
+			return w.remove(ctx, dst, key)
 		},
 	})
 	return err
@@ -95,11 +96,11 @@ func (c *call) delete(ctx context.Context, key string) error {
 type mutation struct {
 	hooks hookChain
 	// key is nil for a create, and bind for a delete.
-	key  *string
-	bind func(*plan.Table, plan.Body) *plan.Write
-	body plan.Body
-	// audit is the action in the audit log.
-	audit string
+	key    *string
+	bind   func(*plan.Table, plan.Body) *plan.Write
+	body   plan.Body
+	action string
+	// apply appends the record, or for a delete what it was.
 	apply func(w writer, ctx context.Context, dst []byte, values *plan.Write) ([]byte, error)
 }
 
@@ -115,14 +116,21 @@ func (c *call) write(ctx context.Context, dst []byte, m mutation) (_ []byte, err
 			c.Reach.Supply(c.input, values)
 		}
 	}
-	if m.hooks.empty() && c.Factory == nil && !c.Audit {
+	plain, heard := m.hooks.empty() && c.Factory == nil && !c.Audit, c.heard()
+	if plain && !heard {
 		return m.apply(writer{call: c}, ctx, dst, values)
 	}
 	whole, start := c.withAllColumns(), len(dst)
-	err = c.service.cfg.DB.Transaction(modelbase.WithUser(ctx, c.user), c.scope(), func(ctx context.Context, tx *gorm.DB) (err error) {
-		dst, err = writer{call: whole, tx: tx}.withHooks(ctx, dst, m, values)
-		return err
-	})
+	if plain {
+		if dst, err = m.apply(writer{call: whole}, ctx, dst, values); err == nil {
+			err = whole.publish(ctx, m.action, values, dst[start:])
+		}
+	} else {
+		err = c.service.cfg.DB.Transaction(modelbase.WithUser(ctx, c.user), c.scope(), func(ctx context.Context, tx *gorm.DB) (err error) {
+			dst, err = writer{call: whole, tx: tx}.withHooks(ctx, dst, m, values)
+			return err
+		})
+	}
 	if err != nil || whole == c || m.bind == nil {
 		return dst, err
 	}
@@ -186,20 +194,12 @@ func (w writer) planned(ctx context.Context, dst []byte, key *string, values *pl
 	return dst, w.explain(err, values)
 }
 
-func (w writer) remove(ctx context.Context, key string) error {
+func (w writer) remove(ctx context.Context, dst []byte, key string) ([]byte, error) {
 	if w.Factory != nil {
-		return w.explain(hostmodel.Delete(w.tx, &w.Source, key), nil)
+		return append(dst, w.locked...), w.explain(hostmodel.Delete(w.tx, &w.Source, key), nil)
 	}
-	found := false
-	statement := w.Delete(key)
-	statement.Read = func(pg.Row) error {
-		found = true
-		return nil
-	}
-	if err := w.exec(ctx, statement); err != nil || found {
-		return w.explain(err, nil)
-	}
-	return w.notFound()
+	dst, err := w.record(ctx, dst, w.Delete(key))
+	return dst, w.explain(err, nil)
 }
 
 // check adds the write's failed guards to its problems. It reports whether it

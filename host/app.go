@@ -4,6 +4,7 @@
 package host
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -19,15 +20,20 @@ import (
 	"github.com/metacore/metacore/auth"
 	"github.com/metacore/metacore/auth/machine"
 	"github.com/metacore/metacore/dynamic"
+	"github.com/metacore/metacore/events"
 	"github.com/metacore/metacore/installer"
+	"github.com/metacore/metacore/internal/changes"
 	"github.com/metacore/metacore/internal/hostmodel"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/registry"
 	"github.com/metacore/metacore/internal/replica"
 	"github.com/metacore/metacore/internal/store"
+	"github.com/metacore/metacore/internal/webhook"
+	"github.com/metacore/metacore/internal/wiring"
 	"github.com/metacore/metacore/metadata"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/permission"
+	"github.com/metacore/metacore/security"
 )
 
 // App is one kernel. Apps share nothing but their database, so several can run in
@@ -44,12 +50,17 @@ type App struct {
 	Installer *installer.Installer
 	Dynamic   *dynamic.Service
 	Metadata  *metadata.Service
+	// Enforcer, Fetcher and Bus keep addons to what they declare.
+	Enforcer *security.Enforcer
+	Fetcher  *security.Fetcher
+	Bus      *events.Bus
 
 	cfg      AppConfig
 	db       *pg.DB
 	feed     *replica.Feed
 	registry *registry.Registry
 	provider *auth.Provider
+	changes  *changes.Stream
 	// direct is nil without a DirectURL.
 	direct *pgx.ConnConfig
 
@@ -69,7 +80,7 @@ func NewAppContext(ctx context.Context, cfg AppConfig) (*App, error) {
 		return nil, err
 	}
 	a := &App{cfg: cfg}
-	for _, step := range []func(context.Context) error{a.openDatabase, a.buildAuth, a.buildAccess, a.buildServices, a.registerDefaults, a.follow} {
+	for _, step := range []func(context.Context) error{a.openDatabase, a.buildAuth, a.buildAccess, a.buildSandbox, a.buildServices, a.registerDefaults, a.follow} {
 		if err := step(ctx); err != nil {
 			a.closeProvider()
 			return nil, fmt.Errorf("start the kernel: %w", err)
@@ -141,10 +152,27 @@ func (a *App) buildAccess(ctx context.Context) (err error) {
 	return err
 }
 
+func (a *App) buildSandbox(ctx context.Context) error {
+	a.changes = changes.NewStream(a.db)
+	a.Enforcer = security.NewEnforcer(security.Config{Registry: a.registry, Audit: a.Audit, Mode: *a.cfg.Enforcement, Logger: a.cfg.Logger})
+	if a.Enforcer.Mode() == security.ModeShadow {
+		a.cfg.Logger.WarnContext(ctx, "capabilities are in shadow mode: what an addon has not declared is logged and allowed; "+security.ModeVariable+"=1 refuses it")
+	}
+	a.Fetcher = security.NewFetcher(a.Enforcer, a.cfg.FetchAllow, a.cfg.Limits)
+	a.Bus = events.NewBus(events.Config{DB: a.db, Registry: a.registry, Enforcer: a.Enforcer, Changes: a.changes, Limits: a.cfg.Limits, Logger: a.cfg.Logger})
+	if a.cfg.SQLProxy == nil {
+		return nil
+	}
+	return a.cfg.SQLProxy.Attach(ctx, wiring.Kernel{
+		DB: a.db, Registry: a.registry, Enforcer: a.Enforcer, Audit: a.Audit, Changes: a.changes, Limits: a.cfg.Limits, Logger: a.cfg.Logger,
+	})
+}
+
 func (a *App) buildServices(ctx context.Context) (err error) {
 	a.Metadata = metadata.New(metadata.Config{Registry: a.registry, Permission: a.Permission, CacheTTL: a.cfg.MetadataCacheTTL})
 	a.Dynamic = dynamic.New(dynamic.Config{
 		DB: a.db, Registry: a.registry, Permission: a.Permission, Audit: a.Audit, Limits: a.cfg.Limits,
+		Changes: a.changes, Webhooks: webhook.Sender{Fetcher: a.Fetcher, Key: bytes.Clone(a.cfg.SecretKey)},
 		Options: a.cfg.OptionsConfigResolver, Search: a.cfg.SearchConfigResolver, Workbooks: a.cfg.Workbooks, Logger: a.cfg.Logger,
 	})
 	a.Installer, err = installer.New(ctx, installer.Config{
@@ -201,10 +229,10 @@ func (a *App) RegisterModelContext(ctx context.Context, key string, factory func
 	return nil
 }
 
-// ExposeTable lets addons' foreign keys point at a table of the host's, named with or
-// without its schema. A reference must then be to a row of the same tenant. What the
-// host's own queries see stays the same. Call it before publishing such an addon; it
-// is remembered in the database.
+// ExposeTable opens a table of the host's, named with or without its schema, to addons'
+// foreign keys, and as far as the exposure says to their SQL. They reach only their tenant's
+// rows, and what the host's own queries see stays the same. It is remembered in the database.
+// Call it before publishing such an addon, and at every start, after the host's migrations.
 func (a *App) ExposeTable(ctx context.Context, table string, exposure installer.Exposure) error {
 	if err := a.Installer.ExposeTable(ctx, table, exposure); err != nil {
 		return fmt.Errorf("expose table %q: %w", table, err)
@@ -212,15 +240,20 @@ func (a *App) ExposeTable(ctx context.Context, table string, exposure installer.
 	return nil
 }
 
-// Close stops the App's background work, writes the refusals that the audit log still
-// holds, and closes the connection that listens. Stop the HTTP server first, and close
-// the database afterwards. It may be called more than once.
+// Close gives subscribers five seconds to finish, stops the App's background work, and writes
+// what the audit log still holds. Stop the HTTP server first, and close the database afterwards.
+// It may be called more than once.
 func (a *App) Close() error {
+	const patience = 5 * time.Second
+	draining, cancel := context.WithTimeout(context.Background(), patience)
+	defer cancel()
+	a.Bus.Close(draining)
 	a.stop()
 	a.running.Wait()
 	a.feed.Close()
+	a.Fetcher.Close()
 	a.closeProvider()
-	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()
 	return a.Audit.Flush(ctx)
 }

@@ -6,16 +6,20 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"net/netip"
 	"time"
 
+	"github.com/gofiber/fiber/v2"
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/audit"
 	"github.com/metacore/metacore/auth"
 	"github.com/metacore/metacore/dynamic"
 	"github.com/metacore/metacore/installer"
+	"github.com/metacore/metacore/internal/wiring"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/permission"
+	"github.com/metacore/metacore/security"
 )
 
 // AppConfig configures an App. It needs DB, and JWTSecret, OpenID or Resolver.
@@ -64,6 +68,13 @@ type AppConfig struct {
 	// Workbooks, set to xlsx.Format{}, adds XLSX to the formats of import and export.
 	Workbooks dynamic.Workbooks
 
+	// Enforcement is what becomes of what an addon has not declared. Default: security.ModeFromEnv.
+	Enforcement *security.Mode
+	// FetchAllow names the networks that addons may reach although they are not public.
+	FetchAllow []netip.Prefix
+	// SQLProxy, set to one from sqlproxy.New, lets addons run SQL.
+	SQLProxy SQLProxy
+
 	// Retention is how long a soft uninstall keeps a tenant's data before the App
 	// purges it. It is 30 days or more. Default: until the operator purges.
 	Retention time.Duration
@@ -77,6 +88,12 @@ type AppConfig struct {
 	// Logger defaults to slog.Default. Requests are logged at Debug, and those
 	// that fail on the server's side at Error.
 	Logger *slog.Logger
+}
+
+// SQLProxy is a *sqlproxy.Proxy, whose parser is too large for every host to link.
+type SQLProxy interface {
+	Attach(context.Context, wiring.Kernel) error
+	Mount(fiber.Router)
 }
 
 func (cfg AppConfig) withDefaults() (AppConfig, error) {
@@ -107,6 +124,7 @@ func (cfg AppConfig) withDefaults() (AppConfig, error) {
 	cfg.Limits = cfg.Limits.WithDefaults()
 	cfg.PollInterval = cmp.Or(cfg.PollInterval, 500*time.Millisecond)
 	cfg.RetentionInterval = cmp.Or(cfg.RetentionInterval, 10*time.Minute)
+	cfg.Enforcement = cmp.Or(cfg.Enforcement, new(security.ModeFromEnv()))
 	cfg.Logger = cmp.Or(cfg.Logger, slog.Default())
 	return cfg, nil
 }

@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"net/netip"
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"time"
 
 	"gorm.io/gorm"
@@ -15,6 +17,7 @@ import (
 	"github.com/metacore/metacore/auth"
 	"github.com/metacore/metacore/installer"
 	"github.com/metacore/metacore/internal/secretfile"
+	"github.com/metacore/metacore/security"
 )
 
 // Env is the configuration that the environment gives. An empty variable counts
@@ -39,6 +42,12 @@ type Env struct {
 	RedisURL string
 	// Retention is METACORE_RETENTION_DAYS.
 	Retention time.Duration
+	// Enforcement is METACORE_ENFORCE, 1 or 0. It is nil if that is unset.
+	Enforcement *security.Mode
+	// FetchAllow is METACORE_FETCH_ALLOW: addresses and networks, with commas between.
+	FetchAllow []netip.Prefix
+	// QueryCacheTTL is METACORE_QUERY_CACHE_TTL, such as 30s, which AppConfig leaves to sqlproxy.Config.
+	QueryCacheTTL time.Duration
 	// LogLevel is METACORE_LOG_LEVEL: debug, info, warn or error. Default info.
 	LogLevel slog.Level
 }
@@ -73,6 +82,9 @@ func LoadEnv() (Env, error) {
 			return env, fmt.Errorf("METACORE_RETENTION_DAYS is %q, and must be a number of days, 30 or more", text)
 		}
 	}
+	if err := env.loadSandbox(); err != nil {
+		return env, err
+	}
 	source := "METACORE_JWT_SECRET"
 	if len(env.JWTSecret) == 0 {
 		source = filepath.Join(env.DataDir, "jwt_secret")
@@ -90,10 +102,35 @@ func LoadEnv() (Env, error) {
 	return env, nil
 }
 
+func (e *Env) loadSandbox() (err error) {
+	if text := os.Getenv(security.ModeVariable); text != "" {
+		if _, err := strconv.ParseBool(text); err != nil {
+			return fmt.Errorf("%s is %q, and must be 1 or 0", security.ModeVariable, text)
+		}
+		e.Enforcement = new(security.ModeFromEnv())
+	}
+	for text := range strings.FieldsSeq(strings.ReplaceAll(os.Getenv("METACORE_FETCH_ALLOW"), ",", " ")) {
+		network, err := netip.ParsePrefix(text)
+		if address, addressErr := netip.ParseAddr(text); addressErr == nil {
+			network, err = address.Prefix(address.BitLen())
+		}
+		if err != nil {
+			return fmt.Errorf("METACORE_FETCH_ALLOW has %q, which is no address and no network such as 10.0.0.0/8", text)
+		}
+		e.FetchAllow = append(e.FetchAllow, network)
+	}
+	text := cmp.Or(os.Getenv("METACORE_QUERY_CACHE_TTL"), "0")
+	if e.QueryCacheTTL, err = time.ParseDuration(text); err != nil || e.QueryCacheTTL < 0 {
+		return fmt.Errorf("METACORE_QUERY_CACHE_TTL is %q, and must be a time such as 30s", text)
+	}
+	return nil
+}
+
 // AppConfig returns the configuration of an App on db that logs to standard error.
 func (e Env) AppConfig(db *gorm.DB) AppConfig {
 	return AppConfig{
 		DB: db, DirectURL: e.DirectURL, JWTSecret: e.JWTSecret, SecretKey: e.SecretKey, OpenID: e.OpenID, Retention: e.Retention,
+		Enforcement: e.Enforcement, FetchAllow: e.FetchAllow,
 		Logger: slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: e.LogLevel})),
 	}
 }

@@ -10,7 +10,8 @@ import (
 func (a *App) startHousekeeping() {
 	ctx, stop := context.WithCancel(context.Background())
 	a.stop = stop
-	a.every(ctx, time.Second, "cannot write refusals to the audit log", a.Audit.Flush)
+	a.every(ctx, time.Second, "cannot write to the audit log", a.Audit.Flush)
+	a.every(ctx, 50*time.Millisecond, "cannot learn whether the host's transactions have committed", a.db.Settle)
 	a.every(ctx, a.cfg.RetentionInterval, "cannot purge what is past its retention", a.purge)
 }
 

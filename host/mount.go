@@ -21,10 +21,13 @@ import (
 // before calling Mount.
 func (a *App) Mount(router fiber.Router) fiber.Router {
 	a.Apps.MountOAuth(router, httpx.Boundary(a.cfg.Logger))
+	if a.cfg.SQLProxy != nil {
+		a.cfg.SQLProxy.Mount(router)
+	}
 	api := router.Group("", a.middleware(a.Apps.Middleware)...)
 	a.Dynamic.Mount(api)
 	a.Metadata.Mount(api)
-	openapi.Service{Registry: a.registry, Permission: a.Permission, XLSX: a.cfg.Workbooks != nil}.Mount(api)
+	openapi.Service{Registry: a.registry, Permission: a.Permission, SQL: a.cfg.SQLProxy != nil, XLSX: a.cfg.Workbooks != nil}.Mount(api)
 	a.Installer.Mount(api, a.keys().Middleware)
 	a.Roles.Mount(api, a.keys().Middleware)
 	a.Apps.Mount(api, a.keys().Middleware)

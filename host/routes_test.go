@@ -13,8 +13,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/metacore/metacore/dynamic"
+	"github.com/metacore/metacore/host"
 	"github.com/metacore/metacore/hosttest"
 	at "github.com/metacore/metacore/internal/accesstest"
+	"github.com/metacore/metacore/sqlproxy"
 )
 
 // access is the status that a route answers to each kind of caller. An anonymous one always
@@ -69,6 +71,8 @@ func everyRoute() map[string]access {
 		"GET /auth/settings":           {"/auth/settings", "", 403, 403, 403},
 		"PATCH /auth/settings":         {"/auth/settings", `{}`, 403, 403, 403},
 		"POST /oauth/token":            {"/oauth/token", "", 401, 401, 401},
+		"POST /addon/db/query":         {"/addon/db/query", `{"sql":"SELECT 1"}`, 401, 401, 401},
+		"POST /addon/db/exec":          {"/addon/db/exec", `{"sql":"SELECT 1"}`, 401, 401, 401},
 		"POST /oauth/revoke":           {"/oauth/revoke", "", 401, 401, 401},
 
 		"GET /audit":        {"/audit", "", 403, 200, 200},
@@ -101,7 +105,7 @@ func everyRoute() map[string]access {
 }
 
 func TestEveryRouteForEveryKindOfCaller(t *testing.T) {
-	o, routes := at.New(t, hosttest.Config{}), everyRoute()
+	o, routes := at.New(t, hosttest.Config{App: host.AppConfig{SQLProxy: sqlproxy.New(sqlproxy.Config{})}}), everyRoute()
 	server := fiber.New()
 	o.MountOptions(o.Mount(server))
 	var mounted []string

@@ -86,8 +86,3 @@ func (i *Installer) RotateSecret(ctx context.Context, orgID uuid.UUID, key strin
 	}
 	return installation, secret, nil
 }
-
-func (i *Installer) issueSecret(ctx context.Context, tx *gorm.DB, installation *Installation, action string) ([]byte, error) {
-	secret, salt, hash := i.newSecret()
-	return secret, i.update(ctx, tx, installation, action, `secret_salt = $3, secret_hash = $4`, salt, hash)
-}

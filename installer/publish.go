@@ -11,6 +11,7 @@ import (
 
 	"github.com/metacore/metacore/internal/deploy"
 	"github.com/metacore/metacore/internal/pg"
+	"github.com/metacore/metacore/internal/replica"
 	"github.com/metacore/metacore/internal/sqlscript"
 	"github.com/metacore/metacore/internal/tablemodel"
 	"github.com/metacore/metacore/manifest"
@@ -67,9 +68,11 @@ func (i *Installer) Publish(ctx context.Context, bundle *Bundle) (*Report, error
 			}
 		}
 		schema, err := a.store(ctx, tx)
-		if err != nil || schema == nil {
-			found = deploy.Problems(m, rehearsal.Warnings)
+		if err != nil {
 			return nil, nil, err
+		} else if schema == nil {
+			found = deploy.Problems(m, rehearsal.Warnings)
+			return nil, nil, replica.Record(ctx, i.cfg.DB, tx, replica.Addons, uuid.Nil)
 		}
 		return schema, a.release, nil
 	})

@@ -52,7 +52,8 @@ func (f *findings) readActions(m Manifest) (all []action) {
 
 var actionKey = regexp.MustCompile(`^[A-Za-z][\w-]{0,62}$`)
 
-func (f *findings) checkActions(m Manifest, declarations []declaration, models []*modelbase.Model) {
+// checkActions returns them all.
+func (f *findings) checkActions(m Manifest, declarations []declaration, models []*modelbase.Model) []action {
 	// A migration's table has no model yet.
 	served, all := map[string]*modelbase.Model{}, f.readActions(m)
 	for _, model := range m.Models {
@@ -87,4 +88,5 @@ func (f *findings) checkActions(m Manifest, declarations []declaration, models [
 		}
 		seen[[2]string{a.model, a.Key}] = true
 	}
+	return all
 }

@@ -45,6 +45,8 @@ type Manifest struct {
 	Capabilities     []Capability      `json:"capabilities,omitempty"`
 	// Actions is lists of modelbase.ActionDef by model, or one list whose items name their "model".
 	Actions json.RawMessage `json:"actions,omitempty"`
+	// Hooks maps "model::action" to the URL that the action is delivered to.
+	Hooks map[string]string `json:"hooks,omitempty"`
 	// Permissions is a list of the addon's own permissions, or an object whose
 	// "database" lists the tables that it asks to "read" and "write".
 	Permissions json.RawMessage `json:"permissions,omitempty"`

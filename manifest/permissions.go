@@ -25,10 +25,10 @@ func (m Manifest) AllCapabilities() []Capability {
 	asked := new(findings).checkPermissions(m)
 	all := slices.Clone(m.Capabilities)
 	for _, table := range asked.Database.Read {
-		all = append(all, Capability{Kind: "db:read", Target: table})
+		all = append(all, Capability{Kind: DBRead, Target: table})
 	}
 	for _, table := range asked.Database.Write {
-		all = append(all, Capability{Kind: "db:write", Target: table})
+		all = append(all, Capability{Kind: DBWrite, Target: table})
 	}
 	return all
 }

@@ -18,10 +18,7 @@ import (
 // maxKey leaves room in a schema's name for its prefix and a tenant's suffix.
 const maxKey = 40
 
-var (
-	keySyntax       = regexp.MustCompile(`^[a-z][a-z0-9_-]*$`)
-	capabilityKinds = []string{"db:read", "db:write", "db:delete", "http:fetch", "event:emit", "event:subscribe"}
-)
+var keySyntax = regexp.MustCompile(`^[a-z][a-z0-9_-]*$`)
 
 // Validate returns an *Error with every problem in the manifest, including a
 // "kernel" range that kernelVersion is outside of. Pass KernelVersion.
@@ -81,7 +78,7 @@ func (m Manifest) check(kernelVersion string) *findings {
 		f.warn("model_definitions", "is missing or empty, as are tables and models, so the addon serves nothing")
 	}
 	f.checkPermissions(m)
-	f.checkActions(m, declarations, models)
+	f.checkHooks(m, f.checkActions(m, declarations, models))
 	for i, capability := range m.Capabilities {
 		f.checkCapability(fmt.Sprintf("capabilities[%d]", i), capability)
 	}
@@ -123,18 +120,6 @@ func (f *findings) checkKernel(wanted, kernelVersion string) {
 	}
 	if version, err := semver.NewVersion(kernelVersion); err != nil || !constraint.Check(version) {
 		f.fail("kernel", "the addon needs kernel %q, and this is %s", wanted, kernelVersion)
-	}
-}
-
-func (f *findings) checkCapability(path string, capability Capability) {
-	switch {
-	case capability.Kind == "":
-		f.fail(path+".kind", "is required")
-	case !slices.Contains(capabilityKinds, capability.Kind):
-		f.warn(path+".kind", "%q grants nothing; the kinds are %s", capability.Kind, strings.Join(capabilityKinds, ", "))
-	}
-	if capability.Target == "" {
-		f.fail(path+".target", "is required")
 	}
 }
 

@@ -24,6 +24,7 @@ const (
 	CodeValidation      Code = "validation_failed"   // 422
 	CodeMigration       Code = "migration_failed"    // 422
 	CodeTimeout         Code = "statement_timeout"   // 429
+	CodeBusy            Code = "too_many_requests"   // 429
 	CodeUnavailable     Code = "unavailable"         // 503
 )
 
@@ -39,6 +40,7 @@ var (
 	ErrValidation      error = &Error{Code: CodeValidation, Message: "validation failed"}
 	ErrMigration       error = &Error{Code: CodeMigration, Message: "a migration failed"}
 	ErrTimeout         error = &Error{Code: CodeTimeout, Message: "the statement took too long"}
+	ErrBusy            error = &Error{Code: CodeBusy, Message: "too many at once"}
 	ErrUnavailable     error = &Error{Code: CodeUnavailable, Message: "service unavailable"}
 )
 

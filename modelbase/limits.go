@@ -59,6 +59,23 @@ type Limits struct {
 	// FailedTokenRequests bounds those of one client from one address in a minute, on
 	// each replica. Default 20.
 	FailedTokenRequests int
+
+	// SQLBytes bounds the text of an addon's statement. Default 64 KiB.
+	SQLBytes int
+	// SQLRows and SQLResultBytes are where its result is cut. Default 1,000 and 16 MiB.
+	SQLRows, SQLResultBytes int
+	// SQLTime bounds its time, and its wait for a connection. Default 5 s.
+	SQLTime time.Duration
+	// SQLJoins and SQLSubqueries bound its shape. Default 3 and 2.
+	SQLJoins, SQLSubqueries int
+	// SQLConnections bounds those that one addon uses at once, on each replica. Default 5.
+	SQLConnections int
+	// FetchTime bounds an addon's HTTP request, to the end of the answer. Default 10 s.
+	FetchTime time.Duration
+	// FetchBytes bounds the body of that request, and of the answer once inflated. Default 8 MiB.
+	FetchBytes int
+	// EventQueue bounds the events that wait for one subscriber. Default 4,096.
+	EventQueue int
 }
 
 // WithDefaults fills the zero fields.
@@ -87,6 +104,16 @@ func (l Limits) WithDefaults() Limits {
 		Roles:               cmp.Or(l.Roles, 50),
 		PermissionKey:       cmp.Or(l.PermissionKey, 128),
 		FailedTokenRequests: cmp.Or(l.FailedTokenRequests, 20),
+		SQLBytes:            cmp.Or(l.SQLBytes, 64<<10),
+		SQLRows:             cmp.Or(l.SQLRows, 1000),
+		SQLResultBytes:      cmp.Or(l.SQLResultBytes, 16<<20),
+		SQLTime:             cmp.Or(l.SQLTime, 5*time.Second),
+		SQLJoins:            cmp.Or(l.SQLJoins, 3),
+		SQLSubqueries:       cmp.Or(l.SQLSubqueries, 2),
+		SQLConnections:      cmp.Or(l.SQLConnections, 5),
+		FetchTime:           cmp.Or(l.FetchTime, 10*time.Second),
+		FetchBytes:          cmp.Or(l.FetchBytes, 8<<20),
+		EventQueue:          cmp.Or(l.EventQueue, 4096),
 	}
 }
 

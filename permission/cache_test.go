@@ -1,9 +1,7 @@
 package permission_test
 
 import (
-	"net"
 	"net/http"
-	"os/exec"
 	"sync"
 	"testing"
 	"time"
@@ -103,31 +101,11 @@ func TestWhileRedisIsDownARevocationStillArrives(t *testing.T) {
 	revocations(t, host.AppConfig{PermissionCounters: counters}, eventually(t))
 }
 
-func freePort(t *testing.T) string {
-	t.Helper()
-	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
-	require.NoError(t, err)
-	_, port, err := net.SplitHostPort(listener.Addr().String())
-	require.NoError(t, err)
-	require.NoError(t, listener.Close())
-	return port
-}
-
 func startRedis(t *testing.T) (store *redisstore.Store, stop func()) {
 	t.Helper()
-	program, err := exec.LookPath("redis-server")
-	if err != nil {
-		pgtest.Unavailable(t, err)
-	}
-	port := freePort(t)
-	server := exec.CommandContext(t.Context(), program, "--bind", "127.0.0.1", "--port", port, "--save", "", "--dir", t.TempDir())
-	require.NoError(t, server.Start())
-	stop = sync.OnceFunc(func() { _, _ = server.Process.Kill(), server.Wait() })
-	t.Cleanup(stop)
-	require.Eventually(t, func() bool {
-		store, err = redisstore.Open(t.Context(), "redis://127.0.0.1:"+port)
-		return err == nil
-	}, time.Minute, 20*time.Millisecond)
+	server := pgtest.NewRedis(t)
+	store, err := redisstore.Open(t.Context(), server.URL)
+	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, store.Close()) })
-	return store, stop
+	return store, server.Stop
 }

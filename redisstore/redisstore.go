@@ -35,11 +35,26 @@ func Open(ctx context.Context, url string) (*Store, error) {
 // Close ends the connections.
 func (s *Store) Close() error { return s.client.Close() }
 
-func key(subject uuid.UUID) string { return "permission_version:" + subject.String() }
-
-// Read returns the changes to a tenant or an app, and to all of them, together.
+// Read returns the changes to a tenant's or an app's permissions, and to all of them, together.
 func (s *Store) Read(ctx context.Context, subject uuid.UUID) (int64, error) {
-	counts, err := s.client.MGet(ctx, key(subject), key(uuid.Nil)).Result()
+	return s.permissions().Read(ctx, subject)
+}
+
+// Raise counts a change to permissions.
+func (s *Store) Raise(ctx context.Context, subject uuid.UUID) error {
+	return s.permissions().Raise(ctx, subject)
+}
+
+func (s *Store) permissions() counters { return counters{s.client, "permission_version:"} }
+
+type counters struct {
+	client *redis.Client
+	prefix string
+}
+
+// Read returns the changes to a subject, and to uuid.Nil, together.
+func (c counters) Read(ctx context.Context, subject uuid.UUID) (int64, error) {
+	counts, err := c.client.MGet(ctx, c.prefix+subject.String(), c.prefix+uuid.Nil.String()).Result()
 	var sum int64
 	for _, count := range counts {
 		text, _ := count.(string)              // a key that was never raised is nil
@@ -50,6 +65,6 @@ func (s *Store) Read(ctx context.Context, subject uuid.UUID) (int64, error) {
 }
 
 // Raise counts a change.
-func (s *Store) Raise(ctx context.Context, subject uuid.UUID) error {
-	return s.client.Incr(ctx, key(subject)).Err()
+func (c counters) Raise(ctx context.Context, subject uuid.UUID) error {
+	return c.client.Incr(ctx, c.prefix+subject.String()).Err()
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,6 +16,8 @@ import (
 	"github.com/metacore/metacore/installer"
 	"github.com/metacore/metacore/localpg"
 	"github.com/metacore/metacore/redisstore"
+	"github.com/metacore/metacore/security"
+	"github.com/metacore/metacore/sqlproxy"
 	"github.com/metacore/metacore/xlsx"
 )
 
@@ -30,15 +33,19 @@ func withApp(ctx context.Context, env host.Env, reach func(context.Context, stri
 		return err
 	}
 	cfg := env.AppConfig(db)
-	cfg.Workbooks = xlsx.Format{}
+	cfg.Workbooks, cfg.Enforcement = xlsx.Format{}, cmp.Or(env.Enforcement, new(security.ModeEnforce))
+	proxy := sqlproxy.Config{CacheTTL: env.QueryCacheTTL}
 	if env.RedisURL != "" {
 		counters, err := redisstore.Open(ctx, env.RedisURL)
 		if err != nil {
 			return fmt.Errorf("REDIS_URL: %w", err)
 		}
 		defer func() { _ = counters.Close() }() // nothing is left to write
-		cfg.PermissionCounters = counters
+		if cfg.PermissionCounters = counters; proxy.CacheTTL > 0 {
+			proxy.Cache = counters.Results()
+		}
 	}
+	cfg.SQLProxy = sqlproxy.New(proxy)
 	app, err := host.NewAppContext(ctx, cfg)
 	if err != nil {
 		return err

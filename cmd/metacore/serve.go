@@ -15,6 +15,7 @@ import (
 	"github.com/metacore/metacore/host"
 	"github.com/metacore/metacore/installer"
 	"github.com/metacore/metacore/localpg"
+	"github.com/metacore/metacore/metrics"
 	"github.com/metacore/metacore/modelbase"
 )
 
@@ -60,6 +61,7 @@ func serve(ctx context.Context, out io.Writer, app *host.App, address string, bu
 
 	server := fiber.New(app.FiberConfig())
 	server.Get("/healthz", func(c *fiber.Ctx) error { return c.SendString("ok\n") })
+	server.Get("/metrics", metrics.New(app).Handler())
 	app.MountOptions(app.Mount(server.Group("/api")))
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
 	if err != nil {

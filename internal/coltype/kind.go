@@ -50,15 +50,15 @@ type kind struct {
 }
 
 var kinds = [...]kind{
-	Other:     {"text", parseText, false, nil, as[string], reflect.TypeFor[string](), "text", "text"},
-	Text:      {"text", parseText, false, nil, as[string], reflect.TypeFor[string](), "text", "text"},
-	Int:       {"a whole number", parseInt, true, compareNumbers, as[int64], reflect.TypeFor[int64](), "number", "number"},
+	Other:     {"text", parseText, false, nil, nativeText, reflect.TypeFor[string](), "text", "text"},
+	Text:      {"text", parseText, false, nil, nativeText, reflect.TypeFor[string](), "text", "text"},
+	Int:       {"a whole number", parseInt, true, compareNumbers, nativeInt, reflect.TypeFor[int64](), "number", "number"},
 	Decimal:   {"a number", parseDecimal, true, compareNumbers, as[any], reflect.TypeFor[json.Number](), "number", "decimal"},
 	Float:     {"a finite number", parseFloat, true, compareNumbers, as[float64], reflect.TypeFor[float64](), "number", "number"},
 	Bool:      {"true or false", parseBool, true, nil, as[bool], reflect.TypeFor[bool](), "boolean", "boolean"},
-	Timestamp: {"an RFC 3339 time", parseTimestamp, false, compareTimes, as[time.Time], reflect.TypeFor[time.Time](), "datetime", "datetime"},
-	Date:      {"a date as YYYY-MM-DD", parseDate, false, cmp.Compare[string], as[string], reflect.TypeFor[time.Time](), "date", "date"},
-	UUID:      {"a UUID", parseUUID, false, nil, as[string], reflect.TypeFor[uuid.UUID](), "text", "text"},
+	Timestamp: {"an RFC 3339 time", parseTimestamp, false, compareTimes, nativeTime, reflect.TypeFor[time.Time](), "datetime", "datetime"},
+	Date:      {"a date as YYYY-MM-DD", parseDate, false, cmp.Compare[string], nativeText, reflect.TypeFor[time.Time](), "date", "date"},
+	UUID:      {"a UUID", parseUUID, false, nil, nativeText, reflect.TypeFor[uuid.UUID](), "text", "text"},
 	JSON:      {"JSON", parseJSON, true, nil, as[any], reflect.TypeFor[json.RawMessage](), "code", "textarea"},
 	Bytes:     {"base64", parseBytes, false, nil, as[[]byte], reflect.TypeFor[[]byte](), "text", "text"},
 }

@@ -103,6 +103,16 @@ func (t Type) Native(raw []byte) any {
 	return value
 }
 
+func nativeText(raw []byte) (any, error) { return jsonx.Unquote(raw) }
+
+func nativeInt(raw []byte) (any, error) { return strconv.ParseInt(string(raw), 10, 64) }
+
+func nativeTime(raw []byte) (any, error) {
+	var at time.Time
+	err := at.UnmarshalJSON(raw)
+	return at, err
+}
+
 // as decodes JSON as a T. Where T leaves it open, a number is a json.Number.
 func as[T any](raw []byte) (any, error) {
 	decoder := json.NewDecoder(bytes.NewReader(raw))

@@ -22,7 +22,9 @@ type Protection struct {
 	Tenant string
 	// ReadOnly keeps the request role from writing, and Closed from reading too.
 	ReadOnly, Closed bool
-	Reach            Reach
+	// Additive leaves the request role any privilege that it has besides.
+	Additive bool
+	Reach    Reach
 }
 
 // Reach is whose queries a table's policy binds.
@@ -151,6 +153,9 @@ func (have access) grantRepairs(schema, table string, want Protection, requestRo
 		privileges = []string{"SELECT"}
 	} else if len(have.Sequences) > 0 {
 		statements = append(statements, "GRANT USAGE ON SEQUENCE "+strings.Join(have.Sequences, ", ")+" TO "+role)
+	}
+	if want.Additive {
+		privileges = slices.Compact(slices.Sorted(slices.Values(slices.Concat(privileges, have.Privileges))))
 	}
 	if !slices.Equal(slices.Sorted(slices.Values(have.Privileges)), privileges) {
 		statements = append(statements, "REVOKE ALL ON "+table+" FROM "+role, "GRANT "+strings.Join(privileges, ", ")+" ON "+table+" TO "+role)

@@ -14,13 +14,6 @@ import (
 	"github.com/metacore/metacore/modelbase"
 )
 
-// Expose notes a host's table as one that addons may refer to. It is stored, so
-// that an operator's command, which is another process, knows it too.
-func Expose(ctx context.Context, tx *gorm.DB, table ddl.Name, tenantColumn string) error {
-	return pg.Exec(ctx, tx, `INSERT INTO public.metacore_host_tables (schema_name, table_name, tenant_column) VALUES ($1, $2, $3)
-		ON CONFLICT (schema_name, table_name) DO UPDATE SET tenant_column = $3`, table.Schema, table.Table, tenantColumn)
-}
-
 // resolve completes the models' references to tables outside their schema. It
 // returns warnings, or a ddl.Refusal.
 func (d *Deployer) resolve(ctx context.Context, tx *gorm.DB, release *Release, schema string, models []*modelbase.Model) (warnings []ddl.Finding, err error) {

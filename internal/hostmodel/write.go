@@ -204,7 +204,7 @@ func Delete(tx *gorm.DB, source *plan.Source, key string) error {
 	if err != nil {
 		return err
 	}
-	planned := source.Delete(key)
+	planned := source.DeleteQuietly(key)
 	call := session(tx, source.Model).Clauses(identify(source, key))
 	call.Statement.SQL.WriteString(planned.SQL)
 	call.Statement.Vars = planned.Args

@@ -26,6 +26,7 @@ var statuses = map[modelbase.Code]int{
 	modelbase.CodeValidation:      http.StatusUnprocessableEntity,
 	modelbase.CodeMigration:       http.StatusUnprocessableEntity,
 	modelbase.CodeTimeout:         http.StatusTooManyRequests,
+	modelbase.CodeBusy:            http.StatusTooManyRequests,
 	modelbase.CodeUnavailable:     http.StatusServiceUnavailable,
 }
 

@@ -3,7 +3,9 @@
 package idempotency
 
 import (
+	"cmp"
 	"context"
+	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
@@ -29,9 +31,12 @@ type Keys struct {
 	Limits modelbase.Limits
 }
 
+// Asked reports whether the request has a key.
+func Asked(c *fiber.Ctx) bool { return c.Get(header) != "" }
+
 // Middleware is Once for the handlers after it, which take JSON. It goes after the route's gate.
 func (k Keys) Middleware(c *fiber.Ctx) error {
-	if c.Get(header) == "" {
+	if !Asked(c) {
 		return c.Next()
 	}
 	body, err := httpx.Body(c, k.Limits.BodyBytes)
@@ -78,6 +83,12 @@ func (k Keys) Once(c *fiber.Ctx, body []byte, serve func() error) error {
 		return pg.Exec(ctx, tx, `UPDATE public.metacore_idempotency_keys SET status = $3, etag = $4, body = $5 WHERE organization_id = $1 AND key_hash = $2`,
 			append(where, c.Response().StatusCode(), c.GetRespHeader(fiber.HeaderETag), answer)...)
 	})
+}
+
+// ID names a request: by its caller, path and Idempotency-Key, or with none at random.
+func ID(c *fiber.Ctx) string {
+	user := modelbase.UserFrom(c.UserContext())
+	return digest(user.GetOrganizationID().String()+user.GetID().String()+c.Path(), []byte(cmp.Or(c.Get(header), rand.Text())))[:32]
 }
 
 func digest(text string, more []byte) string {

@@ -34,6 +34,7 @@ func TestEveryOperationAnswersAsDescribed(t *testing.T) {
 	for _, calls := range []func(*checker){callTypedQueries, callOddModels, callMetadata, callBatch, callAddons, callRoles, callApps, callAudit} {
 		calls(k)
 	}
+	callSQL(k, o)
 	callOAuth(k, at.NewClient(o.Owner, `"permissions":["items.read"]`))
 	k.as(o.Machine(`"permissions":["items.read"]`)).with("X-Organization-ID", o.Org.String()).call(200, "GET "+items, "")
 
@@ -47,6 +48,15 @@ func TestEveryOperationAnswersAsDescribed(t *testing.T) {
 			anonymous.call(401, regexp.MustCompile(`\{\w+\}`).ReplaceAllString(key, "x"), "")
 		}
 	}
+}
+
+func callSQL(k *checker, o *at.Office) {
+	_, secret, err := o.Installer.RotateSecret(k.t.Context(), o.Org, "hr")
+	require.NoError(k.t, err)
+	k = k.with("Authorization", "Bearer "+string(secret))
+	k.call(200, "POST /addon/db/exec", `{"table":"contacts","insert":{"name":"Ada"}}`)
+	k.call(200, "POST /addon/db/query", `{"sql":"SELECT name FROM contacts WHERE name = $1","args":["Ada"]}`)
+	k.call(400, "POST /addon/db/query", `{"sql":"DROP TABLE contacts"}`)
 }
 
 func callRecords(k *checker, base string) {

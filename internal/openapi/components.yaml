@@ -51,7 +51,7 @@ schemas:
           type: string
           description: >-
             The kernel's are `bad_request`, `unauthenticated`, `forbidden`, `not_found`, `conflict`, `precondition_failed`,
-            `too_large`, `validation_failed`, `migration_failed`, `statement_timeout`, `internal` and `unavailable`.
+            `too_large`, `validation_failed`, `migration_failed`, `statement_timeout`, `too_many_requests`, `internal` and `unavailable`.
         errors: { type: object, description: By field., additionalProperties: { type: array, items: { $ref: "#/components/schemas/FieldError" } } }
         index: { type: integer, description: The operation that failed a batch. }
         data: { $ref: "#/components/schemas/ImportReport" }
@@ -127,6 +127,26 @@ schemas:
       failures: *importProblems
       warnings: *strings
   ImportProblem: { type: object, required: [row, code, message], properties: { row: *integer, column: *string, code: *string, message: *string } }
+  Statement:
+    type: object
+    description: Either `sql` and its `args`, or a `table` and a query on it.
+    properties:
+      sql: *string
+      args: { type: array, items: {} }
+      hard: { type: boolean, description: A delete removes its rows for good. }
+      table: *string
+      select: *strings
+      joins:
+        type: array
+        items: { type: object, required: [table, left, right], properties: { table: *string, left: *string, op: *string, right: *string, outer: { type: boolean } } }
+      where: { type: array, items: { type: object, required: [column, value], properties: { column: *string, op: *string, value: {} } } }
+      order_by: { type: array, items: { type: object, required: [column], properties: { column: *string, direction: { type: string, enum: [asc, desc] } } } }
+      limit: *integer
+      offset: *integer
+      insert: { $ref: "#/components/schemas/Fields" }
+      update: { $ref: "#/components/schemas/Fields" }
+      delete: { type: boolean }
+  StatementMeta: { type: object, required: [row_count, truncated], properties: { row_count: *integer, truncated: { type: boolean } } }
   Batch:
     type: object
     required: [operations]
@@ -384,7 +404,7 @@ schemas:
       organization_id: *uuid
       created_at: *time
       action: *string
-      actor_type: { type: string, enum: [user, app, system] }
+      actor_type: { type: string, enum: [user, app, addon, system] }
       actor_uid: *string
       app_id: *uuid
       token_id: *uuid

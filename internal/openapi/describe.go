@@ -16,8 +16,8 @@ import (
 // site is how the host has set the kernel up.
 type site struct {
 	// prefix is the path that the routes are under, with no slash at its end.
-	prefix        string
-	pickers, xlsx bool
+	prefix             string
+	pickers, xlsx, sql bool
 }
 
 //go:embed components.yaml
@@ -65,6 +65,9 @@ func describe(s site, models map[string]*model) (*document, error) {
 	for tag, group := range fixedRoutes() {
 		doc.add("Kernel "+tag, group)
 	}
+	if s.sql {
+		doc.add("Kernel SQL", sqlRoutes())
+	}
 	doc.add("Any model", anyModel("/data/{model}", "data-").routes(s))
 	doc.add("Any model", anyModel("/data/{model}/me", "me-").routes(s))
 	for _, m := range models {
@@ -76,8 +79,9 @@ func describe(s site, models map[string]*model) (*document, error) {
 
 func securitySchemes(prefix string) map[string]securityScheme {
 	return map[string]securityScheme{
-		"bearer": {Type: "http", Scheme: "bearer", Description: "A user's JWT, or a machine's token."},
-		"client": {Type: "http", Scheme: "basic", Description: "An app's `client_id` and `client_secret`."},
+		"bearer":       {Type: "http", Scheme: "bearer", Description: "A user's JWT, or a machine's token."},
+		"installation": {Type: "http", Scheme: "bearer", Description: "An installation's secret."},
+		"client":       {Type: "http", Scheme: "basic", Description: "An app's `client_id` and `client_secret`."},
 		"machine": {Type: "oauth2", Flows: map[string]flow{
 			"clientCredentials": {TokenURL: prefix + "/oauth/token", Scopes: map[string]string{}},
 		}},

@@ -56,7 +56,7 @@ func TestTheValidatorRefusesABrokenDocument(t *testing.T) {
 }
 
 func TestTheRoutesAreThoseThatFiberHas(t *testing.T) {
-	o := at.New(t, hosttest.Config{})
+	o := at.New(t, withEverything())
 	server, parameter := fiber.New(), regexp.MustCompile(`:\w+|\{\w+\}`)
 	o.MountOptions(o.Mount(server))
 	mounted, described := map[string]bool{}, map[string]bool{}

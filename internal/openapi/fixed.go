@@ -193,3 +193,16 @@ func auditRoutes() routes {
 		},
 	}
 }
+
+func sqlRoutes() routes {
+	sql := func(id, summary string, once bool) route {
+		return route{
+			id: id, summary: summary, security: []requirement{{"installation": {}}}, once: once,
+			body: takes(ref("Statement")), answers: page(ref("Fields"), ref("StatementMeta")), failures: []int{409, 413, 422},
+		}
+	}
+	return routes{
+		"POST /addon/db/query": sql("queryAsAddon", "Run an addon's SELECT", false),
+		"POST /addon/db/exec":  sql("execAsAddon", "Run an addon's SELECT, INSERT, UPDATE or DELETE", true),
+	}
+}

@@ -25,6 +25,8 @@ type Service struct {
 	Permission *permission.Service
 	// XLSX says that exports can be workbooks.
 	XLSX bool
+	// SQL says that addons' SQL is served.
+	SQL bool
 }
 
 // Mount adds /openapi.json to an authenticated router. It needs no permission.
@@ -36,7 +38,7 @@ func (s Service) serve(c *fiber.Ctx) error {
 		return err
 	}
 	// The request's path, unlike the route's, has the values of any parameters in the prefix.
-	doc, err := describe(site{prefix: parent(c.Path()), pickers: hasPickers(c), xlsx: s.XLSX}, models)
+	doc, err := describe(site{prefix: parent(c.Path()), pickers: hasPickers(c), xlsx: s.XLSX, sql: s.SQL}, models)
 	if err != nil {
 		return err
 	}

@@ -10,10 +10,12 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/metacore/metacore/dynamic"
+	"github.com/metacore/metacore/host"
 	"github.com/metacore/metacore/hosttest"
 	"github.com/metacore/metacore/installer"
 	at "github.com/metacore/metacore/internal/accesstest"
 	"github.com/metacore/metacore/manifest"
+	"github.com/metacore/metacore/sqlproxy"
 )
 
 var (
@@ -29,7 +31,7 @@ const items = "/dynamic/items"
 // a key of two columns, and models with awkward names.
 func newShop(t *testing.T) *at.Office {
 	t.Helper()
-	o := at.New(t, hosttest.Config{})
+	o := at.New(t, withEverything())
 	parsed, err := manifest.Parse(shopManifest)
 	require.NoError(t, err)
 	_, _, err = o.Installer.Install(o.Org, &installer.Bundle{Manifest: *parsed, Migrations: []dynamic.Migration{{Name: "001_shop.sql", SQL: shopSQL}}})
@@ -38,6 +40,10 @@ func newShop(t *testing.T) *at.Office {
 		o.Dynamic.RegisterAction("items", key, func(_ context.Context, action *dynamic.Action) (any, error) { return action.Input, nil })
 	}
 	return o
+}
+
+func withEverything() hosttest.Config {
+	return hosttest.Config{App: host.AppConfig{SQLProxy: sqlproxy.New(sqlproxy.Config{})}}
 }
 
 func textOf(c *hosttest.Client) string { return c.Get("/openapi.json").Expect(http.StatusOK).Body }

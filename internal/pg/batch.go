@@ -8,6 +8,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgproto3"
 	"github.com/jackc/pgx/v5/pgtype"
 )
 
@@ -20,6 +21,8 @@ type sender struct {
 	// prepared is nil where the host has turned prepared statements off, as for a pooler.
 	prepared map[string]*prepared
 	capacity int
+	// messageBytes is the host's own bound on a message.
+	messageBytes int
 	// clock counts uses, and names statements.
 	clock uint64
 
@@ -41,54 +44,96 @@ func senderOf(conn *pgx.Conn) *sender {
 		return s
 	}
 	s := &sender{conn: conn.PgConn(), types: conn.TypeMap()}
-	if config := conn.Config(); config.DefaultQueryExecMode == pgx.QueryExecModeCacheStatement {
+	config := conn.Config()
+	if s.messageBytes = config.MaxProtocolMessageBodyLen; config.DefaultQueryExecMode == pgx.QueryExecModeCacheStatement {
 		s.prepared, s.capacity = map[string]*prepared{}, config.StatementCacheCapacity
 	}
 	conn.PgConn().CustomData()[senderKey] = s
 	return s
 }
 
-// send relies on PostgreSQL running a batch as one implicit transaction, which is
-// as long as the settings of its first statement last.
-func (s *sender) send(ctx context.Context, enter Statement, statements []Statement) error {
-	if err := s.trim(ctx, s.capacity); err != nil {
-		return err
-	}
+// send relies on PostgreSQL running a batch as one implicit transaction, which is as long as
+// the settings of enter last. Without enter, it is in a transaction, and prepares nothing.
+func (s *sender) send(ctx context.Context, enter *Statement, statements []Statement) error {
 	var batch pgconn.Batch
-	if err := s.queue(ctx, &batch, enter); err != nil {
-		return err
-	}
-	for _, statement := range statements {
-		if err := s.queue(ctx, &batch, statement); err != nil {
+	first := 0
+	if enter != nil {
+		if err := s.trim(ctx, s.capacity); err != nil {
 			return err
+		}
+		if err := s.queue(ctx, &batch, enter, true); err != nil {
+			return err
+		}
+		first = -1
+	}
+	for i := range statements {
+		if err := s.queue(ctx, &batch, &statements[i], enter != nil); err != nil {
+			return err
+		}
+		if foreign := statements[i].Foreign; foreign != nil {
+			frontend := s.conn.Frontend()
+			frontend.SetMaxBodyLen(foreign.RowBytes)
+			defer s.liftBound(frontend)
 		}
 	}
 	var readErr error
 	results, row := s.conn.ExecBatch(ctx, &batch), &wireRow{types: s.types}
-	for i := -1; results.NextResult(); i++ {
+	for i := first; results.NextResult(); i++ {
 		rows := results.ResultReader()
 		for i >= 0 && statements[i].Read != nil && readErr == nil && rows.NextRow() {
 			readErr = row.readWith(rows, statements[i].Read)
 		}
-		_, _ = rows.Close() // results.Close reports it
+		tag, _ := rows.Close() // results.Close reports it
+		if i >= 0 && statements[i].Foreign != nil {
+			statements[i].Foreign.Affected = tag.RowsAffected()
+		}
 	}
 	return errors.Join(results.Close(), readErr)
 }
 
-func (s *sender) queue(ctx context.Context, batch *pgconn.Batch, statement Statement) error {
-	params, err := s.encode(statement.Args)
-	if err != nil {
-		return err
+// liftBound leaves alone a connection that is closing, which another goroutine then has.
+func (s *sender) liftBound(frontend *pgproto3.Frontend) {
+	if !s.conn.IsClosed() {
+		frontend.SetMaxBodyLen(s.messageBytes)
 	}
-	if s.prepared == nil {
+}
+
+func (s *sender) queue(ctx context.Context, batch *pgconn.Batch, statement *Statement, keep bool) (err error) {
+	var p *prepared
+	if keep && s.prepared != nil {
+		if p, err = s.prepare(ctx, statement.SQL); err != nil {
+			return err
+		}
+	}
+	args := statement.Args
+	if statement.Foreign != nil {
+		if args, err = s.bind(ctx, statement, p); err != nil {
+			return err
+		}
+	}
+	params, err := s.encode(args)
+	switch {
+	case err != nil:
+	case p == nil:
 		batch.ExecParams(statement.SQL, params, nil, nil, nil)
-		return nil
-	}
-	p, err := s.prepare(ctx, statement.SQL)
-	if err == nil {
+	case statement.Foreign != nil:
+		// Every type can be read as text. ExecStatement would lose the error of too long a row.
+		batch.ExecPrepared(p.Name, params, nil, nil)
+	default:
 		batch.ExecStatement(p.StatementDescription, params, nil, p.formats)
 	}
 	return err
+}
+
+func (s *sender) bind(ctx context.Context, statement *Statement, p *prepared) ([]any, error) {
+	if p != nil {
+		return statement.Foreign.Bind(p.ParamOIDs)
+	}
+	description, err := s.conn.Prepare(ctx, "", statement.SQL, nil)
+	if err != nil {
+		return nil, err
+	}
+	return statement.Foreign.Bind(description.ParamOIDs)
 }
 
 // encode returns the arguments in text form, valid until its next call.

@@ -3,6 +3,7 @@
 package pg
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -12,7 +13,6 @@ import (
 
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/stdlib"
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/modelbase"
@@ -37,6 +37,7 @@ type DB struct {
 	// timeoutSetting is timeout as statement_timeout takes it.
 	timeoutSetting      string
 	lockWait, lockRetry time.Duration
+	awaited             awaited
 }
 
 // milliseconds spells a time limit as a setting, in which 0 would mean none.
@@ -76,6 +77,9 @@ func Open(ctx context.Context, db *gorm.DB, limits modelbase.Limits) (*DB, error
 // RequestRole is the role that requests run as, or "" if there is none.
 func (db *DB) RequestRole() string { return db.requestRole }
 
+// Stats describes the pool.
+func (db *DB) Stats() sql.DBStats { return db.pool.Stats() }
+
 // ConnConfig returns the settings of the pool's connections.
 func (db *DB) ConnConfig(ctx context.Context) (config *pgx.ConnConfig, err error) {
 	err = db.withConn(ctx, func(conn *pgx.Conn) error {
@@ -93,11 +97,11 @@ func (db *DB) withConn(ctx context.Context, use func(*pgx.Conn) error) error {
 	}
 	defer func() { _ = conn.Close() }() // only hands it back
 	return conn.Raw(func(driver any) error {
-		wrapped, ok := driver.(*stdlib.Conn)
-		if !ok {
-			return fmt.Errorf("the database driver is %T; open it with gorm.io/driver/postgres, which uses pgx", driver)
+		conn, err := unwrap(driver)
+		if err != nil {
+			return err
 		}
-		return use(wrapped.Conn())
+		return use(conn)
 	})
 }
 
@@ -108,6 +112,9 @@ type Scope struct {
 	allTenants bool
 	untimed    bool
 	snapshot   bool
+	readOnly   bool
+	// timeout is statement_timeout, or empty for the DB's.
+	timeout string
 }
 
 // Tenant is the scope of a request: one tenant, under the request role.
@@ -137,9 +144,24 @@ func (s Scope) Snapshot() Scope {
 	return s
 }
 
+// Within gives each statement of a tenant's scope this long.
+func (s Scope) Within(limit time.Duration) Scope {
+	s.timeout = milliseconds(limit)
+	return s
+}
+
+// ReadOnly has Run refuse any write, unless it joins a transaction, which could not be
+// made writable again.
+func (s Scope) ReadOnly() Scope {
+	s.readOnly = true
+	return s
+}
+
 const (
 	enterSQL = `SELECT set_config('` + TenantSetting + `', $1, true), set_config('` + AllTenantsSetting + `', $2, true),
 set_config('role', $3, true), set_config('statement_timeout', $4, true)`
+
+	enterReadOnlySQL = enterSQL + `, set_config('transaction_read_only', 'on', true)`
 
 	currentSQL = `SELECT coalesce(current_setting('` + TenantSetting + `', true), ''), coalesce(current_setting('` + AllTenantsSetting + `', true), ''),
 current_setting('role'), current_setting('statement_timeout')`
@@ -158,6 +180,6 @@ func (db *DB) settings(scope Scope) []any {
 		// The walls open only for "on". Any value lifts an addon's own policies.
 		return []any{scope.org.String(), "own", role, "0"}
 	default:
-		return []any{scope.org.String(), "", role, db.timeoutSetting}
+		return []any{scope.org.String(), "", role, cmp.Or(scope.timeout, db.timeoutSetting)}
 	}
 }

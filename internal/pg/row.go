@@ -2,7 +2,6 @@ package pg
 
 import (
 	"cmp"
-	"database/sql"
 	"encoding/binary"
 	"encoding/hex"
 	"fmt"
@@ -22,43 +21,10 @@ type Row interface {
 	Scan(dest ...any) error
 	// AppendJSON appends a column's value. If that fails, so does the statement.
 	AppendJSON(dst []byte, column int, t *coltype.Type) []byte
-}
-
-// driverRow comes through database/sql, which is all that a transaction offers.
-type driverRow struct {
-	rows   *sql.Rows
-	values []any
-	err    error
-}
-
-func (r *driverRow) readWith(read func(Row) error) error {
-	err := read(r)
-	return cmp.Or(err, r.err)
-}
-
-func (r *driverRow) Scan(dest ...any) error { return r.rows.Scan(dest...) }
-
-func (r *driverRow) AppendJSON(dst []byte, column int, t *coltype.Type) []byte {
-	if r.values == nil && r.err == nil {
-		r.err = r.load()
-	}
-	if r.err != nil {
-		return dst
-	}
-	return t.AppendJSON(dst, r.values[column])
-}
-
-func (r *driverRow) load() error {
-	columns, err := r.rows.Columns()
-	if err != nil {
-		return err
-	}
-	r.values = make([]any, len(columns))
-	dest := make([]any, len(columns))
-	for i := range dest {
-		dest[i] = &r.values[i]
-	}
-	return r.rows.Scan(dest...)
+	// Raw returns the columns, and their values as they were sent.
+	Raw() ([]pgconn.FieldDescription, [][]byte)
+	// AppendUntyped is AppendJSON for a Foreign statement, by the type that PostgreSQL names.
+	AppendUntyped(dst []byte, column int) []byte
 }
 
 // wireRow turns the bytes that PostgreSQL sent into JSON. The common types skip
@@ -81,13 +47,18 @@ func (r *wireRow) Scan(dest ...any) error { return pgx.ScanRow(r.types, r.fields
 // epoch is 2000-01-01 in Unix seconds. Binary timestamps count microseconds from it.
 const epoch = 946684800
 
+func (r *wireRow) Raw() ([]pgconn.FieldDescription, [][]byte) { return r.fields, r.raw }
+
 func (r *wireRow) AppendJSON(dst []byte, column int, t *coltype.Type) []byte {
-	raw, field := r.raw[column], &r.fields[column]
+	return r.appendValue(dst, &r.fields[column], r.raw[column], t)
+}
+
+func (r *wireRow) appendValue(dst []byte, field *pgconn.FieldDescription, raw []byte, t *coltype.Type) []byte {
 	isBinary := field.Format == pgtype.BinaryFormatCode
 	switch oid := field.DataTypeOID; {
 	case raw == nil:
 		return append(dst, "null"...)
-	case oid == pgtype.TextOID, oid == pgtype.VarcharOID, oid == pgtype.JSONBOID && !isBinary:
+	case oid == pgtype.TextOID, oid == pgtype.VarcharOID, !isBinary && (oid == pgtype.JSONBOID || oid == pgtype.UUIDOID):
 		return t.AppendText(dst, raw)
 	case oid == pgtype.UUIDOID && isBinary && len(raw) == 16:
 		return appendUUID(dst, raw)

@@ -17,6 +17,18 @@ type Statement struct {
 	Args []any
 	// Read is called for each row. It may be nil.
 	Read func(Row) error
+	// Foreign is set for SQL that the kernel did not plan.
+	Foreign *Foreign
+}
+
+// Foreign is what it takes to run a statement of which only PostgreSQL knows the types.
+type Foreign struct {
+	// Bind returns the arguments, in place of Args, given the OIDs of their types.
+	Bind func(types []uint32) ([]any, error)
+	// RowBytes bounds a row. The connection is dropped rather than read a longer one.
+	RowBytes int
+	// Affected gets the number of rows that were returned or written.
+	Affected int64
 }
 
 // replyMargin lets the server's own time limit speak before the client gives up.
@@ -37,14 +49,17 @@ func (db *DB) Run(ctx context.Context, scope Scope, statements ...Statement) err
 	defer cancel()
 	return Classify(db.withConn(ctx, func(conn *pgx.Conn) error {
 		s, enter := senderOf(conn), Statement{SQL: enterSQL, Args: db.settings(scope)}
-		err := s.send(ctx, enter, statements)
+		if scope.readOnly {
+			enter.SQL = enterReadOnlySQL
+		}
+		err := s.send(ctx, &enter, statements)
 		if !isStale(err) {
 			return err
 		}
 		if err := s.trim(ctx, 0); err != nil {
 			return err
 		}
-		return s.send(ctx, enter, statements)
+		return s.send(ctx, &enter, statements)
 	}))
 }
 
@@ -65,19 +80,7 @@ func Document[T any](values *[]T, sql string, args ...any) Statement {
 // RunIn executes statements in a transaction whose scope is already set. They are
 // not prepared: one made stale by an upgrade would fail the whole transaction.
 func RunIn(ctx context.Context, tx *gorm.DB, statements ...Statement) error {
-	for _, statement := range statements {
-		args := append([]any{pgx.QueryExecModeExec}, statement.Args...)
-		err := Query(ctx, tx, statement.SQL, args, func(rows *sql.Rows) error {
-			if statement.Read == nil {
-				return nil
-			}
-			return (&driverRow{rows: rows}).readWith(statement.Read)
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return borrow(ctx, tx, func(conn *pgx.Conn) error { return senderOf(conn).send(ctx, nil, statements) })
 }
 
 // Stream is Run for a statement whose rows take long to read. The time limit is for each part

@@ -23,6 +23,8 @@ type carried struct {
 	// These wait for the outermost transaction, and go with a savepoint's rollback.
 	beforeCommit []Work
 	afterCommit  []func()
+	// depth counts the open savepoints.
+	depth int
 }
 
 type carriedKey struct{}
@@ -63,12 +65,23 @@ func (db *DB) joinable(ctx context.Context) *carried {
 // InTransaction reports whether work under ctx joins a transaction.
 func (db *DB) InTransaction(ctx context.Context) bool { return db.joinable(ctx) != nil }
 
-// AfterCommit calls do once the transaction of ctx has committed. If the host
-// began that transaction, it never does.
+// AfterCommit calls do once the Transaction that ctx is inside of has committed. If the
+// host began the outermost one, that is at the next Settle.
 func AfterCommit(ctx context.Context, do func()) {
-	if c := carriedBy(ctx); c != nil && c.owner != nil {
+	if c := carriedBy(ctx); c != nil {
 		c.afterCommit = append(c.afterCommit, do)
 	}
+}
+
+// WhenCommitted is AfterCommit for any context. With no transaction, it calls do at once.
+func (db *DB) WhenCommitted(ctx context.Context, do func()) error {
+	c := db.joinable(ctx)
+	if c == nil {
+		do()
+		return nil
+	}
+	c.afterCommit = append(c.afterCommit, do)
+	return db.handOver(ctx, c)
 }
 
 // BeforeCommit runs work, under the role that logged in, as the last step of the
@@ -90,7 +103,10 @@ type Work func(ctx context.Context, tx *gorm.DB) error
 // scope comes back afterwards.
 func (db *DB) Transaction(ctx context.Context, scope Scope, work Work) error {
 	if outer := db.joinable(ctx); outer != nil {
-		return db.nest(ctx, outer, scope, work)
+		if err := db.nest(ctx, outer, scope, work); err != nil {
+			return err
+		}
+		return db.handOver(ctx, outer)
 	}
 	current := &carried{owner: db}
 	if err := db.begin(context.WithValue(ctx, carriedKey{}, current), current, scope, work); err != nil {
@@ -143,7 +159,7 @@ func (db *DB) begin(ctx context.Context, current *carried, scope Scope, work Wor
 	}
 	defer func() { _ = raw.Rollback() }() // does nothing after a commit
 
-	current.tx = db.On(ctx, raw)
+	current.tx = db.On(ctx, &ownTx{Tx: raw, conn: conn, pool: db.pool})
 	if err := db.Enter(ctx, current.tx, scope); err != nil {
 		return err
 	}
@@ -178,7 +194,9 @@ func (db *DB) nest(ctx context.Context, outer *carried, scope Scope, work Work) 
 		return err
 	}
 	before, after, finished := outer.beforeCommit, outer.afterCommit, false
+	outer.depth++
 	defer func() {
+		outer.depth--
 		// Rolling back also restores the settings.
 		closing := []string{"ROLLBACK TO SAVEPOINT metacore", "RELEASE SAVEPOINT metacore"}
 		if finished {

@@ -2,13 +2,11 @@ package pgtest
 
 import (
 	"fmt"
-	"net"
 	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"testing"
-	"time"
 
 	"github.com/jackc/pgx/v5"
 )
@@ -23,12 +21,7 @@ func Pooler(t testing.TB, databaseURL string, size int) string {
 	}
 	target, err := pgx.ParseConfig(databaseURL)
 	must(t, err)
-	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
-	must(t, err)
-	address := listener.Addr().String()
-	_, port, err := net.SplitHostPort(address)
-	must(t, err)
-	must(t, listener.Close())
+	port := FreePort(t)
 
 	settings := fmt.Sprintf("[databases]\napp = host=%s port=%d dbname=%s user=%s password=%s\n[pgbouncer]\n"+
 		"listen_addr = 127.0.0.1\nlisten_port = %s\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\ndefault_pool_size = %d\n",
@@ -44,16 +37,8 @@ func Pooler(t testing.TB, databaseURL string, size int) string {
 		must(t, pooler.Process.Kill())
 		_ = pooler.Wait() // it was killed
 	})
-	for deadline := time.Now().Add(30 * time.Second); ; time.Sleep(10 * time.Millisecond) {
-		conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", address)
-		if err == nil {
-			must(t, conn.Close())
-			break
-		} else if time.Now().After(deadline) {
-			t.Fatal(err)
-		}
-	}
-	return (&url.URL{Scheme: "postgres", User: url.User(target.User), Host: address, Path: "/app", RawQuery: "sslmode=disable&default_query_exec_mode=exec"}).String()
+	awaitPort(t, port)
+	return (&url.URL{Scheme: "postgres", User: url.User(target.User), Host: "127.0.0.1:" + port, Path: "/app", RawQuery: "sslmode=disable&default_query_exec_mode=exec"}).String()
 }
 
 func must(t testing.TB, err error) {

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"bytes"
 	"cmp"
 	"crypto/sha256"
 	"encoding/base64"
@@ -111,6 +112,24 @@ func (s *Source) Project(dst []byte, whole *Table, record []byte) ([]byte, error
 		}
 	}
 	return append(dst, '}'), nil
+}
+
+// Bare returns a record that has all the table's columns without the rows beside them.
+func (t *Table) Bare(record []byte) []byte {
+	if len(t.References) == 0 {
+		return record
+	}
+	return append(slices.Clip(jsonx.FirstMembers(record, len(t.fields))), '}')
+}
+
+// IDIn is IDOf for a record's JSON.
+func (t *Table) IDIn(record []byte) string {
+	if rest, first := bytes.CutPrefix(record[1:], t.byName[t.Key.Name].jsonKey); first && t.KeyParts == nil && t.Key.Type.Kind == coltype.UUID && rest[0] == '"' {
+		return string(rest[1:37])
+	}
+	var values Body
+	_ = json.Unmarshal(record, &values) // the table wrote it
+	return t.IDOf(values)
 }
 
 // Tag returns the entity tag of a record that has all the table's columns. It is a digest of

@@ -119,15 +119,22 @@ func (b *builder) update(assignments []string) {
 }
 
 // Delete plans a soft delete if the model has one, or else a hard one. It
-// returns a row if it found the record.
+// returns the record, if it found one.
 func (s *Source) Delete(key string) pg.Statement {
+	return s.delete(key).write(" RETURNING ").record().statement()
+}
+
+// DeleteQuietly returns nothing, so an upgrade cannot make it stale where GORM has prepared it.
+func (s *Source) DeleteQuietly(key string) pg.Statement { return s.delete(key).statement() }
+
+func (s *Source) delete(key string) *builder {
 	b := s.build()
 	if s.DeletedAt == nil {
 		b.write("DELETE FROM ", s.name, " t")
 	} else {
 		b.update([]string{s.quoted(s.DeletedAt) + " = now()"})
 	}
-	return b.whereKey(key).write(" RETURNING 1").statement()
+	return b.whereKey(key)
 }
 
 // guard is a rule of a write that only the database can check.

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"log/slog"
+	"sync"
 
 	"github.com/google/uuid"
 
@@ -23,7 +24,10 @@ type addon struct {
 	// permissions holds the description of each.
 	permissions map[string]string
 	// base is the schema's name without a tenant's suffix.
-	base string
+	base, schema string
+	declared     *Declaration
+	// relations describes the tables that are open to SQL, on first use.
+	relations func() map[string]*Relation
 	// failed means that it is in error, or has never been ready.
 	failed bool
 	// names are those of its models, even if it has no tables for them yet.
@@ -51,15 +55,18 @@ func readAddons(org uuid.UUID, known, found addons, log *slog.Logger) pg.Stateme
 		Args: []any{org.String(), sqltext.Array(ids)},
 		Read: func(row pg.Row) error {
 			var id, schema, manifestText, tablesText string
-			a := &addon{}
+			a := &addon{declared: &Declaration{}}
 			if err := row.Scan(&id, &schema, &a.key, &a.failed, &manifestText, &tablesText); err != nil {
 				return err
 			}
 			if found[id] = known[id]; found[id] != nil {
 				return nil
 			}
+			layout := ddl.Layout{}
+			a.schema, a.relations = schema, sync.OnceValue(func() map[string]*Relation { return a.describe(layout, id) })
 			// One addon must not take down the others.
-			if err := a.compile(schema, org, manifestText, tablesText); err != nil {
+			if err := a.compile(&layout, org, manifestText, tablesText); err != nil {
+				a.stored = nil
 				log.Error("a stored addon cannot be served", "schema", schema, "error", err)
 			}
 			found[id] = a
@@ -68,21 +75,21 @@ func readAddons(org uuid.UUID, known, found addons, log *slog.Logger) pg.Stateme
 	}
 }
 
-func (a *addon) compile(schema string, org uuid.UUID, manifestText, tablesText string) error {
+func (a *addon) compile(layout *ddl.Layout, org uuid.UUID, manifestText, tablesText string) error {
 	m, err := DecodeStored(manifestText)
 	if err := errors.Join(err, json.Unmarshal([]byte(tablesText), &a.stored)); err != nil {
 		return err
 	}
-	wanted, err := tablemodel.Wanted(m, schema)
+	wanted, err := tablemodel.Wanted(m, a.schema)
 	if err != nil {
 		return err
 	}
-	a.base = m.Schema()
+	a.base, a.declared, *layout = m.Schema(), declarationOf(m), tablemodel.Layout(m, a.schema, org)
 	for _, model := range wanted {
 		a.names = append(a.names, model.Name, model.FullName())
 	}
 	var served []*modelbase.Model
-	for _, model := range tablemodel.Compile(wanted, tablemodel.Layout(m, schema, org), a.stored) {
+	for _, model := range tablemodel.Compile(wanted, *layout, a.stored) {
 		a.tables, served = append(a.tables, plan.NewTable(model)), append(served, model)
 	}
 	a.name, a.permissions = m.Name, permissionsOf(m.OwnPermissions(), served)

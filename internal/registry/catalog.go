@@ -21,16 +21,20 @@ type sources struct {
 	// firstSeen is keyed by full name.
 	firstSeen map[string]time.Time
 	// known holds every permission that any addon has ever had.
-	known map[string]bool
+	known     map[string]bool
+	perTenant map[string]*Declaration
+	exposed   []*Relation
 }
 
 // catalog is the models that all tenants share at one moment, or those of one
 // tenant's own schemas. It is immutable.
 type catalog struct {
-	build    uint64
-	attached map[tableName]*hostmodel.Struct
-	known    map[string]bool
-	addons   map[string]*addon
+	build     uint64
+	attached  map[tableName]*hostmodel.Struct
+	known     map[string]bool
+	addons    map[string]*addon
+	perTenant map[string]*Declaration
+	exposed   []*Relation
 	// byName holds each model under its full name, and with its namesakes under
 	// its short one.
 	byName  map[string][]*listed
@@ -48,7 +52,10 @@ type listed struct {
 }
 
 func (s sources) build() *catalog {
-	c := &catalog{attached: s.attached, known: s.known, addons: map[string]*addon{}, byName: map[string][]*listed{}, byTable: map[tableName]*listed{}}
+	c := &catalog{
+		attached: s.attached, known: s.known, perTenant: s.perTenant, exposed: s.exposed,
+		addons: map[string]*addon{}, byName: map[string][]*listed{}, byTable: map[tableName]*listed{},
+	}
 	add := func(table *plan.Table, schema string, stored *ddl.Table) {
 		if parsed := s.attached[tableName{schema, table.Table}]; parsed != nil && table.KeyParts == nil {
 			table = plan.NewTable(parsed.Attach(table.Model))

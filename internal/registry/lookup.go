@@ -52,7 +52,7 @@ func (r *Registry) Lookup(ctx context.Context, org uuid.UUID, name string) (View
 	view, err := r.View(ctx, org)
 	entry, found := view.Find(name)
 	if err == nil && !found {
-		view, err = r.freshView(ctx, org)
+		view, err = r.FreshView(ctx, org)
 		entry, found = view.Find(name)
 	}
 	if err == nil && !found {
@@ -78,23 +78,15 @@ func InError(key string) error {
 
 // Models returns the models of an addon, with the errors of Lookup.
 func (r *Registry) Models(ctx context.Context, org uuid.UUID, key string) ([]Entry, error) {
-	view, err := r.View(ctx, org)
-	if err == nil && !view.serves(key) {
-		view, err = r.freshView(ctx, org)
-	}
-	switch {
-	case err != nil:
+	view, _, err := r.Installed(ctx, org, key)
+	if err != nil {
 		return nil, err
-	case view.failed(key):
-		return nil, InError(key)
-	case !view.serves(key):
-		return nil, modelbase.Errorf(modelbase.CodeNotFound, "addon %q is not installed, or is disabled", key)
-	default:
-		return slices.DeleteFunc(view.All(), func(e Entry) bool { return e.Addon != key }), nil
 	}
+	return slices.DeleteFunc(view.All(), func(e Entry) bool { return e.Addon != key }), nil
 }
 
-func (r *Registry) freshView(ctx context.Context, org uuid.UUID) (View, error) {
+// FreshView is View with every change that has been committed, on any replica.
+func (r *Registry) FreshView(ctx context.Context, org uuid.UUID) (View, error) {
 	if r.db.InTransaction(ctx) {
 		// Only the transaction itself knows what it has installed.
 		t, err := r.loadTenant(ctx, org)

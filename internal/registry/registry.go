@@ -78,12 +78,16 @@ func (r *Registry) Serves(schema, table string) bool {
 func (r *Registry) reload(ctx context.Context) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	found, firstSeen, known := addons{}, map[string]time.Time{}, map[string]bool{}
-	err := r.db.Run(pg.WithoutTx(ctx), pg.Owner(uuid.Nil), readAddons(uuid.Nil, r.sources.addons, found, r.log), readFirstSeen(firstSeen, "true"), readKnown(known))
+	next := sources{
+		hosts: r.sources.hosts, attached: r.sources.attached,
+		addons: addons{}, firstSeen: map[string]time.Time{}, known: map[string]bool{}, perTenant: map[string]*Declaration{},
+	}
+	err := r.db.Run(pg.WithoutTx(ctx), pg.Owner(uuid.Nil), readAddons(uuid.Nil, r.sources.addons, next.addons, r.log),
+		readFirstSeen(next.firstSeen, "true"), readKnown(next.known), readPerTenant(next.perTenant), readExposed(&next.exposed))
 	if err != nil {
 		return fmt.Errorf("load the published addons: %w", err)
 	}
-	r.sources.addons, r.sources.firstSeen, r.sources.known = found, firstSeen, known
+	r.sources = next
 	built := r.sources.build()
 	built.build = r.builds.Add(1)
 	r.catalog.Store(built)

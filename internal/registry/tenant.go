@@ -24,8 +24,10 @@ type tenantKey struct {
 }
 
 type installation struct {
-	status string
-	since  time.Time
+	status     string
+	since      time.Time
+	secretSalt []byte
+	secretHash string
 }
 
 // tenant is what one tenant has. It is immutable.
@@ -52,12 +54,12 @@ func (r *Registry) loadTenant(ctx context.Context, org uuid.UUID) (*tenant, erro
 	t := &tenant{installed: map[string]installation{}, own: nobody.own}
 	own := sources{addons: addons{}, attached: r.catalog.Load().attached, firstSeen: map[string]time.Time{}}
 	err := r.db.Run(ctx, pg.Owner(org), pg.Statement{
-		SQL:  `SELECT addon_key, status, created_at FROM public.metacore_installations WHERE organization_id = $1`,
+		SQL:  `SELECT addon_key, status, created_at, secret_salt, coalesce(secret_hash, '') FROM public.metacore_installations WHERE organization_id = $1`,
 		Args: []any{org.String()},
 		Read: func(row pg.Row) error {
 			var key string
 			var one installation
-			err := row.Scan(&key, &one.status, &one.since)
+			err := row.Scan(&key, &one.status, &one.since, &one.secretSalt, &one.secretHash)
 			if one.status == StatusDeleted {
 				t.deleted = append(t.deleted, key)
 			} else {

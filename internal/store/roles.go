@@ -69,3 +69,13 @@ func roleStatements(roles pg.Roles) []string {
 	}
 	return append(statements, "GRANT "+request+" TO "+link, "GRANT "+link+" TO "+login)
 }
+
+// RoleSetup returns the request role's name, and the script that gives it to the login.
+func RoleSetup(ctx context.Context, db *pg.DB) (role, script string, err error) {
+	err = db.Transaction(ctx, pg.AllTenants(), func(ctx context.Context, tx *gorm.DB) error {
+		roles, err := pg.ReadRoles(ctx, tx)
+		role, script = roles.Request, roleSetup(roles)
+		return err
+	})
+	return role, script, err
+}
