@@ -21,6 +21,9 @@ func (c *call) newChange(action string) *changes.Change {
 
 // publish tells of a write, given the record with all its columns.
 func (c *call) publish(ctx context.Context, action string, values *plan.Write, record []byte) error {
+	if c.importing {
+		return nil
+	}
 	change := c.newChange(action)
 	// The labels beside the columns are as the writer may see them, and so stay out.
 	change.Record = slices.Clone(c.Bare(record))
@@ -32,6 +35,3 @@ func (c *call) publish(ctx context.Context, action string, values *plan.Write, r
 	}
 	return c.service.cfg.Changes.Publish(ctx, change)
 }
-
-// heard reports whether the call's writes are to be published one by one.
-func (c *call) heard() bool { return !c.importing && c.service.cfg.Changes.Heard() }

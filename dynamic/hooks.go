@@ -133,10 +133,8 @@ func (w writer) withHooks(ctx context.Context, dst []byte, m mutation, values *p
 
 // tell audits and publishes a write, ahead of any that its hooks will make.
 func (w writer) tell(ctx context.Context, action string, values *plan.Write, record []byte) error {
-	if w.heard() {
-		if err := w.publish(ctx, action, values, record); err != nil {
-			return err
-		}
+	if err := w.publish(ctx, action, values, record); err != nil {
+		return err
 	}
 	if action == changes.Deleted {
 		record = nil

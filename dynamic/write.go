@@ -116,12 +116,8 @@ func (c *call) write(ctx context.Context, dst []byte, m mutation) (_ []byte, err
 			c.Reach.Supply(c.input, values)
 		}
 	}
-	plain, heard := m.hooks.empty() && c.Factory == nil && !c.Audit, c.heard()
-	if plain && !heard {
-		return m.apply(writer{call: c}, ctx, dst, values)
-	}
 	whole, start := c.withAllColumns(), len(dst)
-	if plain {
+	if m.hooks.empty() && c.Factory == nil && !c.Audit {
 		if dst, err = m.apply(writer{call: whole}, ctx, dst, values); err == nil {
 			err = whole.publish(ctx, m.action, values, dst[start:])
 		}

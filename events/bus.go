@@ -17,6 +17,7 @@ import (
 	"github.com/metacore/metacore/internal/pattern"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/registry"
+	"github.com/metacore/metacore/internal/relay"
 	"github.com/metacore/metacore/manifest"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/security"
@@ -28,18 +29,18 @@ type Config struct {
 	Registry *registry.Registry
 	Enforcer *security.Enforcer
 	Changes  *changes.Stream
+	Relay    *relay.Relay
 	Limits   modelbase.Limits
 	Logger   *slog.Logger
 }
 
 // Bus is safe for concurrent use.
 type Bus struct {
-	cfg Config
+	cfg   Config
+	relay func(*Event)
 
 	mu            sync.RWMutex
 	subscriptions []*subscription
-	// stopListening is nil while there are none, so that writes need not be described.
-	stopListening func()
 	closed        bool
 
 	running sync.WaitGroup
@@ -49,7 +50,10 @@ type Bus struct {
 // NewBus returns a Bus. Hosts get theirs from host.App.
 func NewBus(cfg Config) *Bus {
 	cfg.Limits = cfg.Limits.WithDefaults()
-	return &Bus{cfg: cfg}
+	b := &Bus{cfg: cfg}
+	b.relay = relay.Topic(cfg.Relay, "event", func(event *Event) { b.deliver(event, true) })
+	cfg.Changes.Listen(b.changed)
+	return b
 }
 
 // Publish sends the payload, as JSON, to the subscribers in one tenant, and does not wait for
@@ -72,7 +76,8 @@ func (b *Bus) Publish(ctx context.Context, addonKey, event string, orgID uuid.UU
 	published := &Event{Name: strings.Clone(event), Addon: strings.Clone(addonKey), OrganizationID: orgID, Payload: doc}
 	return b.cfg.DB.WhenCommitted(ctx, func() {
 		published.At = time.Now().UTC()
-		b.deliver(published)
+		b.deliver(published, false)
+		b.relay(published)
 	})
 }
 
@@ -102,9 +107,6 @@ func (b *Bus) Subscribe(addonKey, eventPattern string, handler Handler, options 
 	ctx, stop := context.WithCancel(context.Background())
 	s.stop, b.subscriptions = stop, append(b.subscriptions, s)
 	b.running.Go(func() { s.run(ctx) })
-	if b.stopListening == nil {
-		b.stopListening = b.cfg.Changes.Listen(b.changed)
-	}
 	return nil
 }
 
@@ -123,23 +125,25 @@ func (b *Bus) Unsubscribe(addonKey string, patterns ...string) {
 func (b *Bus) remove(ends func(*subscription) bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.subscriptions = slices.DeleteFunc(b.subscriptions, ends); len(b.subscriptions) == 0 && b.stopListening != nil {
-		b.stopListening()
-		b.stopListening = nil
-	}
+	b.subscriptions = slices.DeleteFunc(b.subscriptions, ends)
 }
 
 func (b *Bus) changed(c *changes.Change) {
-	if c.Model != "" {
-		b.deliver(b.eventOf(c))
+	b.mu.RLock()
+	heard := len(b.subscriptions) > 0
+	b.mu.RUnlock()
+	if heard && c.Model != "" {
+		b.deliver(b.eventOf(c), c.Remote)
 	}
 }
 
-func (b *Bus) deliver(event *Event) {
+func (b *Bus) deliver(event *Event, remote bool) {
 	b.mu.RLock()
 	defer b.mu.RUnlock()
 	for _, s := range b.subscriptions {
-		s.offer(event)
+		if !remote || s.everyReplica {
+			s.offer(event)
+		}
 	}
 }
 
@@ -149,14 +153,14 @@ func (b *Bus) Dropped() uint64 { return b.dropped.Load() }
 // Close lets the subscribers finish what is queued until ctx ends, and then abandons them.
 // host.App.Close calls it.
 func (b *Bus) Close(ctx context.Context) {
+	b.mu.Lock()
+	b.closed = true
+	b.mu.Unlock()
 	b.remove(func(s *subscription) bool {
 		close(s.queue)
 		context.AfterFunc(ctx, s.stop)
 		return true
 	})
-	b.mu.Lock()
-	b.closed = true
-	b.mu.Unlock()
 	finished := make(chan struct{})
 	go func() {
 		b.running.Wait()

@@ -19,7 +19,12 @@ type Option func(*subscription)
 // InTenant keeps a subscription to one tenant's events.
 func InTenant(orgID uuid.UUID) Option { return func(s *subscription) { s.org = &orgID } }
 
+// FromEveryReplica gives a subscription other replicas' events too. Without it, a handler that every
+// replica subscribes runs once for an event, where that was published.
+func FromEveryReplica() Option { return func(s *subscription) { s.everyReplica = true } }
+
 type subscription struct {
+	everyReplica   bool
 	bus            *Bus
 	addon, pattern string
 	// org is nil for all tenants.

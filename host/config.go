@@ -16,6 +16,7 @@ import (
 	"github.com/metacore/metacore/auth"
 	"github.com/metacore/metacore/dynamic"
 	"github.com/metacore/metacore/installer"
+	"github.com/metacore/metacore/internal/relay"
 	"github.com/metacore/metacore/internal/wiring"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/permission"
@@ -30,6 +31,9 @@ type AppConfig struct {
 	// DirectURL is where to run migrations and LISTEN for other replicas' changes, if
 	// DB goes through a transaction pooler. Default: where DB connects.
 	DirectURL string
+	// Broker, such as a redisstore.Store, carries messages between replicas in place of LISTEN and
+	// NOTIFY. All replicas need the same.
+	Broker Broker
 	// PollInterval bounds how long a lost notification goes unnoticed. Default 500 ms.
 	PollInterval time.Duration
 
@@ -68,6 +72,14 @@ type AppConfig struct {
 	// Workbooks, set to xlsx.Format{}, adds XLSX to the formats of import and export.
 	Workbooks dynamic.Workbooks
 
+	// Realtime lets WebSocket clients subscribe to changes to records.
+	Realtime bool
+	// SocketOrigins are the sites, beside the server's own, whose pages may open a WebSocket, as in
+	// "https://app.example.com". "*" is any, which is unsafe if a Resolver reads cookies.
+	SocketOrigins []string
+	// PingInterval is how often a WebSocket is pinged. One that misses two is closed. Default 30 s.
+	PingInterval time.Duration
+
 	// Enforcement is what becomes of what an addon has not declared. Default: security.ModeFromEnv.
 	Enforcement *security.Mode
 	// FetchAllow names the networks that addons may reach although they are not public.
@@ -90,6 +102,9 @@ type AppConfig struct {
 	Logger *slog.Logger
 }
 
+// Broker is a broadcast channel between replicas.
+type Broker = relay.Transport
+
 // SQLProxy is a *sqlproxy.Proxy, whose parser is too large for every host to link.
 type SQLProxy interface {
 	Attach(context.Context, wiring.Kernel) error
@@ -111,6 +126,8 @@ func (cfg AppConfig) withDefaults() (AppConfig, error) {
 		return cfg, tooShort("AppConfig.SecretKey", cfg.SecretKey)
 	case cfg.PollInterval < 0:
 		return cfg, errors.New("AppConfig.PollInterval is negative")
+	case cfg.PingInterval < 0:
+		return cfg, errors.New("AppConfig.PingInterval is negative")
 	case cfg.RetentionInterval < 0:
 		return cfg, errors.New("AppConfig.RetentionInterval is negative")
 	case cfg.Retention != 0 && cfg.Retention < installer.MinRetention:

@@ -40,6 +40,8 @@ type Env struct {
 	OpenID *auth.OpenID
 	// RedisURL is REDIS_URL, which AppConfig leaves to redisstore.Open.
 	RedisURL string
+	// SocketOrigins is METACORE_WS_ORIGINS, with commas between.
+	SocketOrigins []string
 	// Retention is METACORE_RETENTION_DAYS.
 	Retention time.Duration
 	// Enforcement is METACORE_ENFORCE, 1 or 0. It is nil if that is unset.
@@ -55,13 +57,14 @@ type Env struct {
 // LoadEnv reads the environment.
 func LoadEnv() (Env, error) {
 	env := Env{
-		Addr:        cmp.Or(os.Getenv("METACORE_ADDR"), "127.0.0.1:8080"),
-		DatabaseURL: os.Getenv("DATABASE_URL"),
-		DirectURL:   os.Getenv("METACORE_DIRECT_URL"),
-		RedisURL:    os.Getenv("REDIS_URL"),
-		DataDir:     cmp.Or(os.Getenv("METACORE_DATA_DIR"), ".metacore"),
-		JWTSecret:   []byte(os.Getenv("METACORE_JWT_SECRET")),
-		SecretKey:   []byte(os.Getenv("METACORE_SECRET_KEY")),
+		Addr:          cmp.Or(os.Getenv("METACORE_ADDR"), "127.0.0.1:8080"),
+		DatabaseURL:   os.Getenv("DATABASE_URL"),
+		DirectURL:     os.Getenv("METACORE_DIRECT_URL"),
+		RedisURL:      os.Getenv("REDIS_URL"),
+		SocketOrigins: listIn("METACORE_WS_ORIGINS"),
+		DataDir:       cmp.Or(os.Getenv("METACORE_DATA_DIR"), ".metacore"),
+		JWTSecret:     []byte(os.Getenv("METACORE_JWT_SECRET")),
+		SecretKey:     []byte(os.Getenv("METACORE_SECRET_KEY")),
 	}
 	provider := auth.OpenID{
 		Issuer: os.Getenv("METACORE_OIDC_ISSUER"), Audience: os.Getenv("METACORE_OIDC_AUDIENCE"),
@@ -102,6 +105,10 @@ func LoadEnv() (Env, error) {
 	return env, nil
 }
 
+func listIn(variable string) []string {
+	return strings.Fields(strings.ReplaceAll(os.Getenv(variable), ",", " "))
+}
+
 func (e *Env) loadSandbox() (err error) {
 	if text := os.Getenv(security.ModeVariable); text != "" {
 		if _, err := strconv.ParseBool(text); err != nil {
@@ -109,7 +116,7 @@ func (e *Env) loadSandbox() (err error) {
 		}
 		e.Enforcement = new(security.ModeFromEnv())
 	}
-	for text := range strings.FieldsSeq(strings.ReplaceAll(os.Getenv("METACORE_FETCH_ALLOW"), ",", " ")) {
+	for _, text := range listIn("METACORE_FETCH_ALLOW") {
 		network, err := netip.ParsePrefix(text)
 		if address, addressErr := netip.ParseAddr(text); addressErr == nil {
 			network, err = address.Prefix(address.BitLen())
@@ -130,7 +137,7 @@ func (e *Env) loadSandbox() (err error) {
 func (e Env) AppConfig(db *gorm.DB) AppConfig {
 	return AppConfig{
 		DB: db, DirectURL: e.DirectURL, JWTSecret: e.JWTSecret, SecretKey: e.SecretKey, OpenID: e.OpenID, Retention: e.Retention,
-		Enforcement: e.Enforcement, FetchAllow: e.FetchAllow,
+		Enforcement: e.Enforcement, FetchAllow: e.FetchAllow, SocketOrigins: e.SocketOrigins,
 		Logger: slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: e.LogLevel})),
 	}
 }

@@ -24,9 +24,11 @@ func (a *App) Mount(router fiber.Router) fiber.Router {
 	if a.cfg.SQLProxy != nil {
 		a.cfg.SQLProxy.Mount(router)
 	}
+	a.Hub.Mount(router)
 	api := router.Group("", a.middleware(a.Apps.Middleware)...)
 	a.Dynamic.Mount(api)
 	a.Metadata.Mount(api)
+	a.Hub.MountInfo(api)
 	openapi.Service{Registry: a.registry, Permission: a.Permission, SQL: a.cfg.SQLProxy != nil, XLSX: a.cfg.Workbooks != nil}.Mount(api)
 	a.Installer.Mount(api, a.keys().Middleware)
 	a.Roles.Mount(api, a.keys().Middleware)

@@ -40,6 +40,8 @@ func everyRoute() map[string]access {
 		"GET /metadata/all":              {"/metadata/all", "", 200, 200, 200},
 		"GET /openapi.json":              {"/openapi.json", "", 200, 200, 200},
 
+		"GET /realtime/info": {"/realtime/info", "", 200, 200, 200},
+
 		"POST /batch": {"/batch", `{"operations":[{"op":"delete","model":"contacts","id":"{record}"}]}`, 403, 404, 200},
 
 		"POST /addons":                     {"/addons", at.Manifest, 403, 403, 403},
@@ -114,6 +116,7 @@ func TestEveryRouteForEveryKindOfCaller(t *testing.T) {
 			mounted = append(mounted, route.Method+" "+route.Path)
 		}
 	}
+	mounted = slices.DeleteFunc(mounted, func(key string) bool { return key == "GET /ws" }) // package ws has its callers
 	require.ElementsMatch(t, mounted, slices.Collect(maps.Keys(routes)), "each mounted route needs a row in everyRoute")
 
 	for _, key := range []string{"greet", "recount"} {

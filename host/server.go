@@ -56,6 +56,7 @@ func (a *App) Serve(ctx context.Context, server *fiber.App, listener net.Listene
 		return err
 	case <-ctx.Done():
 	}
+	a.draining.Store(true)
 	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), a.cfg.Limits.Statement)
 	defer cancel()
 	err := server.ShutdownWithContext(draining)

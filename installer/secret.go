@@ -7,19 +7,19 @@ import (
 
 	"gorm.io/gorm"
 
-	"github.com/metacore/metacore/internal/addonsecret"
+	"github.com/metacore/metacore/internal/secretkey"
 	"github.com/metacore/metacore/internal/store"
 )
 
 func (i *Installer) issueSecret(ctx context.Context, tx *gorm.DB, installation *Installation, action string) ([]byte, error) {
 	salt := []byte(rand.Text())
-	secret := addonsecret.Key(i.cfg.SecretKey).Secret(salt)
-	return []byte(secret), i.update(ctx, tx, installation, action, `secret_salt = $3, secret_hash = $4`, salt, addonsecret.Hash(secret))
+	secret := secretkey.Key(i.cfg.SecretKey).Secret(salt)
+	return []byte(secret), i.update(ctx, tx, installation, action, `secret_salt = $3, secret_hash = $4`, salt, secretkey.Hash(secret))
 }
 
 // checkKey refuses a key under which stored secrets would come out differently.
 func (i *Installer) checkKey(ctx context.Context) error {
-	fingerprint := addonsecret.Key(i.cfg.SecretKey).Fingerprint()
+	fingerprint := secretkey.Key(i.cfg.SecretKey).Fingerprint()
 	stored, err := store.Pin(ctx, i.cfg.DB, "secret_key_fingerprint", fingerprint)
 	if err == nil && stored != fingerprint {
 		return errors.New("the secret key is not the one that this database was set up with, from which its installations' secrets derive; " +

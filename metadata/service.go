@@ -20,6 +20,7 @@ import (
 	"github.com/metacore/metacore/internal/cache"
 	"github.com/metacore/metacore/internal/jsonx"
 	"github.com/metacore/metacore/internal/registry"
+	"github.com/metacore/metacore/internal/relay"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/permission"
 )
@@ -36,6 +37,7 @@ type ModalTransformer func(ctx context.Context, user modelbase.AuthUser, model s
 type Config struct {
 	Registry   *registry.Registry
 	Permission *permission.Service
+	Relay      *relay.Relay
 	// CacheTTL defaults to 5 minutes. A negative one keeps nothing.
 	CacheTTL time.Duration
 }
@@ -47,6 +49,7 @@ type Service struct {
 	cache      *cache.Cache[key, document]
 	// stamps is by short name.
 	stamps cache.Stamps[string]
+	tell   func(model string)
 
 	tables shape[modelbase.TableMetadata]
 	modals shape[modelbase.ModalMetadata]
@@ -97,6 +100,8 @@ func New(cfg Config) *Service {
 		permission: cfg.Permission,
 		cache:      cache.New[key](maxCachedBytes, cmp.Or(cfg.CacheTTL, 5*time.Minute), func(d document) int { return 256 + len(d.json) }),
 	}
+	s.tell = relay.Topic(cfg.Relay, "metadata", s.stamps.Raise)
+	cfg.Relay.OnMissed(func() { s.stamps.Raise("") })
 	s.tables.name, s.tables.complete, s.tables.restrict = "table", completeTable, restrictTable
 	s.tables.hints = func(m *modelbase.Model) *modelbase.TableMetadata { return m.TableHints }
 	s.modals.name, s.modals.complete, s.modals.restrict = "modal", completeModal, restrictModal
@@ -107,23 +112,25 @@ func New(cfg Config) *Service {
 // AddTableTransformer adds a transformer after any others.
 func (s *Service) AddTableTransformer(transform TableTransformer) {
 	s.tables.add(transform)
-	s.InvalidateAll()
+	s.stamps.Raise("")
 }
 
 // AddModalTransformer adds a transformer after any others.
 func (s *Service) AddModalTransformer(transform ModalTransformer) {
 	s.modals.add(transform)
-	s.InvalidateAll()
+	s.stamps.Raise("")
 }
 
-// InvalidateModel drops a model's cached metadata in this process, for every
+// InvalidateModel drops a model's cached metadata on every replica, for every
 // tenant. Call it when something that a transformer reads has changed.
 func (s *Service) InvalidateModel(model string) {
-	s.stamps.Raise(model[strings.LastIndexByte(model, '.')+1:])
+	model = model[strings.LastIndexByte(model, '.')+1:]
+	s.stamps.Raise(model)
+	s.tell(model)
 }
 
 // InvalidateAll is InvalidateModel for every model.
-func (s *Service) InvalidateAll() { s.stamps.Raise("") }
+func (s *Service) InvalidateAll() { s.InvalidateModel("") }
 
 // Table returns a model's table metadata as the user gets it, or
 // modelbase.ErrNotFound. The result is the caller's to change.

@@ -32,6 +32,8 @@ type Limits struct {
 	Transfers int
 	// Statement bounds the time of a request's SQL statement. Default 30 s.
 	Statement time.Duration
+	// PoolWait bounds the wait for a connection, past which a request gets a 503. Default 5 s.
+	PoolWait time.Duration
 	// LockWait bounds how long a schema change waits for a table, and so how long
 	// requests queue behind one that is waiting. Default 100 ms.
 	LockWait time.Duration
@@ -76,6 +78,15 @@ type Limits struct {
 	FetchBytes int
 	// EventQueue bounds the events that wait for one subscriber. Default 4,096.
 	EventQueue int
+
+	// SocketMessageBytes bounds a message from a WebSocket. Default 64 KiB.
+	SocketMessageBytes int
+	// SocketQueue bounds the messages that wait to go to one. Default 256.
+	SocketQueue int
+	// SocketSubscriptions bounds the models that one follows. Default 100.
+	SocketSubscriptions int
+	// Sockets bounds those of one replica. Default 50,000.
+	Sockets int
 }
 
 // WithDefaults fills the zero fields.
@@ -114,6 +125,11 @@ func (l Limits) WithDefaults() Limits {
 		FetchTime:           cmp.Or(l.FetchTime, 10*time.Second),
 		FetchBytes:          cmp.Or(l.FetchBytes, 8<<20),
 		EventQueue:          cmp.Or(l.EventQueue, 4096),
+		PoolWait:            cmp.Or(l.PoolWait, 5*time.Second),
+		SocketMessageBytes:  cmp.Or(l.SocketMessageBytes, 64<<10),
+		SocketQueue:         cmp.Or(l.SocketQueue, 256),
+		SocketSubscriptions: cmp.Or(l.SocketSubscriptions, 100),
+		Sockets:             cmp.Or(l.Sockets, 50_000),
 	}
 }
 

@@ -16,6 +16,7 @@ import (
 	"github.com/metacore/metacore/internal/cache"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/registry"
+	"github.com/metacore/metacore/internal/relay"
 	"github.com/metacore/metacore/modelbase"
 )
 
@@ -59,6 +60,7 @@ type Config struct {
 	DB       *pg.DB
 	Registry *registry.Registry
 	Audit    *audit.Log
+	Relay    *relay.Relay
 }
 
 // Service checks capabilities. A warm check does no database I/O. It is safe for
@@ -66,6 +68,7 @@ type Config struct {
 type Service struct {
 	cfg      Config
 	versions cache.Versions
+	tell     func(org uuid.UUID)
 	granted  *cache.Cache[holder, *Set]
 	roles    *cache.Cache[holder, *tenantRoles]
 	assigned *cache.Cache[holder, []Assignment]
@@ -105,15 +108,20 @@ func New(cfg Config) (*Service, error) {
 		roles:    cache.New[holder](5*maxCached, ttl, (*tenantRoles).weight),
 		assigned: cache.New[holder](maxCached, ttl, func(all []Assignment) int { return 4 + 2*len(all) }),
 	}
+	s.tell = relay.Topic(cfg.Relay, "permissions", s.Heard)
+	cfg.Relay.OnMissed(func() { s.Heard(uuid.Nil) })
 	if store, ok := cfg.Store.(watchable); ok {
 		store.watch(s.Invalidate)
 	}
 	return s, nil
 }
 
-// Invalidate drops what is cached of a tenant, or with uuid.Nil of all, and with Counters
-// on every replica. Call it when a store of your own changes.
-func (s *Service) Invalidate(org uuid.UUID) { s.versions.Raise(org) }
+// Invalidate drops what is cached of a tenant, or with uuid.Nil of all, on every replica. Call it
+// when a store of your own changes.
+func (s *Service) Invalidate(org uuid.UUID) {
+	s.versions.Raise(org)
+	s.tell(org)
+}
 
 // Heard is Invalidate for a change that another replica has made. host.NewApp calls it.
 func (s *Service) Heard(org uuid.UUID) { s.versions.Heard(org) }

@@ -1,5 +1,5 @@
-// Package redisstore keeps the counters of permission changes in Redis or Valkey. With
-// them a revocation holds on every replica at once, for one read in each request.
+// Package redisstore puts what replicas share in Redis or Valkey: their messages, the counters with
+// which a revocation holds on all of them at once, and the cache of addons' queries.
 package redisstore
 
 import (
@@ -12,7 +12,7 @@ import (
 	"github.com/redis/go-redis/v9"
 )
 
-// Store is a permission.Counters. It is safe for concurrent use.
+// Store is a permission.Counters and a host.Broker. It is safe for concurrent use.
 type Store struct {
 	client *redis.Client
 }

@@ -99,12 +99,11 @@ func (b Builder) HardDelete(ctx context.Context) (*Result, error) {
 }
 
 func (b *Builder) encode(column string, value any) json.RawMessage {
-	encoded, err := encodeArgs([]any{value})
+	encoded, err := encode(value)
 	if err != nil {
-		b.err = modelbase.Errorf(modelbase.CodeBadRequest, "the value for %q has no JSON form", column)
-		return nil
+		b.err = modelbase.Errorf(modelbase.CodeBadRequest, "the value for %q %v", column, err)
 	}
-	return encoded[0]
+	return encoded
 }
 
 func (b *Builder) encodeAll(values map[string]any) map[string]json.RawMessage {

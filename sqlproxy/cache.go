@@ -54,6 +54,9 @@ func newResults(cfg Config, kernel wiring.Kernel) *results {
 			r.void(context.Background(), c.Org)
 		}
 	})
+	if cfg.Cache == nil {
+		kernel.Relay.OnMissed(func() { r.void(context.Background(), uuid.Nil) })
+	}
 	return r
 }
 

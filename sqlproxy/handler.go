@@ -12,10 +12,10 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/metacore/metacore/auth"
-	"github.com/metacore/metacore/internal/addonsecret"
 	"github.com/metacore/metacore/internal/httpx"
 	"github.com/metacore/metacore/internal/idempotency"
 	"github.com/metacore/metacore/internal/pg"
+	"github.com/metacore/metacore/internal/secretkey"
 	"github.com/metacore/metacore/modelbase"
 )
 
@@ -66,10 +66,10 @@ var errBadSecret = modelbase.Errorf(modelbase.CodeUnauthenticated, "send Authori
 
 // authenticate remembers only whose a secret was. Whether it still holds is asked each time.
 func (p *Proxy) authenticate(ctx context.Context, secret string) (installation, error) {
-	if !strings.HasPrefix(secret, addonsecret.Prefix) {
+	if !strings.HasPrefix(secret, secretkey.Prefix) {
 		return installation{}, errBadSecret
 	}
-	hash := addonsecret.Hash(secret)
+	hash := secretkey.Hash(secret)
 	caller, err := p.secrets.Load(ctx, hash, func(ctx context.Context) (found installation, err error) {
 		err = p.k.DB.Run(ctx, pg.AllTenants(), pg.Statement{
 			SQL: `SELECT organization_id, addon_key FROM public.metacore_installations WHERE secret_hash = $1`, Args: []any{hash},

@@ -95,7 +95,7 @@ func TestEveryOperationIsAuditedWithoutItsValues(t *testing.T) {
 		"INSERT | addon_ai_chat.prompts | INSERT INTO prompts (code, uses) VALUES (?, ?), (?, ?) | 2 | true | <nil>",
 		"SELECT | addon_ai_chat.prompts, public.chats | SELECT code FROM prompts p, chats WHERE ? <> ? | 0 | true | <nil>",
 		"SELECT | addon_ai_chat.prompts | SELECT ?::int FROM prompts | 0 | false | SQLSTATE 22P02",
-		"UNKNOWN | <nil> | SELECT ? ? | 0 | false | statement refused: syntax error (character 10)",
+		"UNKNOWN | <nil> | <nil> | 0 | false | statement refused: syntax error (character 10)",
 		"UNKNOWN | <nil> | <nil> | 0 | false | statement refused: unterminated quoted string (character 8)",
 		"UNKNOWN | <nil> | ALTER ROLE x PASSWORD ? | 0 | false | statement refused: only SELECT, INSERT, UPDATE and DELETE are allowed",
 	}, lines)

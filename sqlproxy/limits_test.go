@@ -53,6 +53,10 @@ func TestTheShapeOfAStatementIsBounded(t *testing.T) {
 	require.Equal(t, `[{"v":1}]`, c.rows(c.a, `SELECT 1 v`))
 }
 
+func wide(kilobytes int) string {
+	return fmt.Sprintf(`(SELECT string_agg(lpad('', 1000), '') FROM generate_series(1, %d))`, kilobytes)
+}
+
 func TestAResultIsCutAndFlagged(t *testing.T) {
 	c := newChat(t, host.AppConfig{Limits: modelbase.Limits{SQLResultBytes: 50_000}}, sqlproxy.Config{})
 	for sql, want := range map[string]struct {
@@ -62,18 +66,16 @@ func TestAResultIsCutAndFlagged(t *testing.T) {
 		`SELECT generate_series(1, 1000)`:                                           {1000, 1000, false},
 		`SELECT generate_series(1, 1001)`:                                           {1000, 1000, true},
 		`SELECT generate_series(1, 1000000000) LIMIT 999999999`:                     {1000, 1000, true},
-		`SELECT lpad('', 20000) FROM generate_series(1, 3)`:                         {2, 2, true},
+		`SELECT ` + wide(20) + ` FROM generate_series(1, 3)`:                        {2, 2, true},
 		`INSERT INTO prompts (uses) SELECT generate_series(1, 1500) RETURNING uses`: {1000, 1500, true},
 	} {
 		result, err := c.a.Exec(t.Context(), sql)
 		require.NoError(t, err, sql)
 		require.Equal(t, []any{want.rows, int64(want.count), want.cut}, []any{len(result.Rows), result.RowCount, result.Truncated}, sql)
 	}
-	c.fails(modelbase.ErrTooLarge, "50000 bytes", `SELECT lpad('', 5000000)`)
-	c.fails(modelbase.ErrTooLarge, "50000 bytes", `UPDATE prompts SET uses = 0 WHERE uses = 1 RETURNING lpad('', 5000000)`)
+	c.fails(modelbase.ErrTooLarge, "50000 bytes", `SELECT `+wide(5000))
+	c.fails(modelbase.ErrTooLarge, "50000 bytes", `UPDATE prompts SET uses = 0 WHERE uses = 1 RETURNING `+wide(5000))
 	require.Equal(t, `[{"min":1}]`, c.rows(c.a, `SELECT min(uses) FROM prompts`))
-	big := `{"name":"Ada","email":"` + strings.Repeat("x", 200) + `"}`
-	at.Create(c.Owner, at.Contacts, big)
 	require.Len(t, c.stored(`SELECT lpad('', 5000000)`), 5000000, "the bound stayed on a connection")
 }
 

@@ -113,7 +113,8 @@ type Result struct {
 	Truncated bool
 }
 
-// Query runs a SELECT. An argument is anything whose JSON the HTTP API would take for its type.
+// Query runs a SELECT. An argument is anything whose JSON the HTTP API would take for its type, or a
+// driver.Valuer or a time.Duration. JSON that is already text goes as a []byte.
 func (db *DB) Query(ctx context.Context, sql string, args ...any) (*Result, error) {
 	return db.call(ctx, statement{sql: sql, readOnly: true}, args)
 }

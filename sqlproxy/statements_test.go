@@ -1,6 +1,7 @@
 package sqlproxy_test
 
 import (
+	"database/sql"
 	"encoding/json"
 	"strings"
 	"testing"
@@ -104,6 +105,9 @@ func TestOrdinarySQLKeepsItsMeaning(t *testing.T) {
 		`SELECT DISTINCT ON (tenant_id) to_jsonb(p)->'code' v FROM prompts p ORDER BY tenant_id, code COLLATE "C"`:                               `"a"`,
 		`SELECT code v FROM prompts ORDER BY code OFFSET 2 LIMIT ALL`:                                                                            `"c"`,
 		`SELECT code v FROM prompts ORDER BY code FETCH FIRST 1 ROW WITH TIES`:                                                                   `"a"`,
+		`SELECT p.body v FROM prompts p LEFT JOIN prompts q ON true WHERE p.code = 'c' GROUP BY p.id HAVING count(q.id) = 3`:                     `"c"`,
+		`UPDATE prompts c SET uses = uses WHERE code = 'b' AND NOT EXISTS (SELECT c.client_id FROM chats c WHERE false) RETURNING uses v`:        `2`,
+		`INSERT INTO chats (client_id) SELECT DISTINCT NULL::bigint FROM prompts RETURNING client_id v`:                                          `null`,
 		`SELECT t.n v FROM (VALUES (7)) t(n)`:                                                                                                    `7`,
 		`UPDATE prompts p SET uses = q.uses FROM prompts q WHERE q.id = p.id AND p.code = 'b' RETURNING p.uses v`:                                `2`,
 		`INSERT INTO prompts (code, uses) VALUES ('b', 0) ON CONFLICT (code) DO UPDATE SET uses = prompts.uses + excluded.uses RETURNING uses v`: `2`,
@@ -126,6 +130,9 @@ func TestValuesKeepTheirTypes(t *testing.T) {
 		"n": int64(9007199254740993), "d": json.Number("0.1234567890123456789012"), "t": moment.UTC(), "b": []byte{0, 255}, "j": []any{json.Number("1")},
 		"u": []any{id.String()}, "s": []any{`a,"\`, nil, ""}, "o": true, "f": 1.5, "x": nil, "day": "2026-03-01",
 	}, result.Rows[0])
+	require.Equal(t, `[{"i":"00:00:01","j":{"a":1},"n":null,"t":"hello"}]`,
+		c.rows(c.a, `SELECT $1::text n, $2::interval i, $3::text t, $4::jsonb j`, sql.NullString{}, time.Second, []byte("hello"), []byte(`{"a":1}`)))
+	c.fails(modelbase.ErrBadRequest, "UTF-8", `SELECT $1::text[]`, []string{"a\xff"})
 	c.fails(modelbase.ErrBadRequest, "$1 must", `SELECT $1::uuid`, "nonsense")
 	c.fails(modelbase.ErrBadRequest, "NUL", `SELECT $1::text`, "a\x00")
 	c.fails(modelbase.ErrBadRequest, "no JSON form", `SELECT $1::text`, func() {})

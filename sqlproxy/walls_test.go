@@ -41,16 +41,19 @@ func TestRefusedSQLIsRefusedInEitherMode(t *testing.T) {
 			"a field of an expression": {`SELECT ('role'::text).current_setting`},
 			"there is no column": {
 				`SELECT g.pg_sleep FROM generate_series(1, 1) g`, `SELECT pg_sleep.pg_sleep FROM jsonb_array_elements_text('["1"]') pg_sleep`,
+				`SELECT x.pg_typeof, (SELECT 1 FROM (SELECT 1 AS pg_typeof) x) FROM clients x`,
+				`SELECT (SELECT 1 FROM (SELECT 1 AS pg_typeof) x, prompts a JOIN prompts b ON x.pg_typeof IS NULL) FROM clients x`,
 				`SELECT p.pg_typeof FROM prompts p`, `UPDATE prompts SET uses = 1 RETURNING ctid`,
 			},
 			"there is no table": {
 				`SELECT * FROM pg_user`, `SELECT * FROM pg_catalog.pg_class`, `SELECT * FROM information_schema.tables`, `SELECT * FROM metacore_installations`,
 				`DELETE FROM public.permission_role_grants`, `TABLE system_api3_audit_log`, `SELECT * FROM payroll`, `SELECT * FROM tenants`, `SELECT * FROM contacts`,
 				`WITH pg_user AS (SELECT * FROM pg_user) SELECT * FROM pg_user`, `SELECT (WITH pg_user AS (SELECT 1) SELECT 1) FROM pg_user`,
-				`UPDATE users SET name = '' RETURNING old.password`,
+				`UPDATE users SET name = '' RETURNING old.password`, `UPDATE users SET name = name WHERE EXISTS (SELECT FROM clients old) RETURNING old.*`,
 			},
-			"UNION":       {`SELECT 1 UNION SELECT 2`, `SELECT * FROM (SELECT 1 EXCEPT SELECT 2) s`, `INSERT INTO prompts (uses) SELECT 1 INTERSECT SELECT 1`},
-			"exactly one": {`SELECT 1; SELECT 2`, ``, `-- nothing`},
+			"must be a literal": {`SELECT lpad('', 1001)`, `SELECT translate(code, body, '') FROM prompts`, `SELECT format('%99999s', 1)`},
+			"UNION":             {`SELECT 1 UNION SELECT 2`, `SELECT * FROM (SELECT 1 EXCEPT SELECT 2) s`, `INSERT INTO prompts (uses) SELECT 1 INTERSECT SELECT 1`},
+			"exactly one":       {`SELECT 1; SELECT 2`, ``, `-- nothing`},
 			"only SELECT": {
 				`SET app.current_org = ''`, `RESET ROLE`, `DROP TABLE prompts`, `TRUNCATE prompts`, `COPY prompts TO STDOUT`, `DO 'BEGIN END'`, `EXPLAIN SELECT 1`, `COMMIT`,
 				`MERGE INTO prompts USING chats ON true WHEN MATCHED THEN DELETE`, `WITH gone AS (DELETE FROM prompts RETURNING 1) SELECT * FROM gone`,

@@ -58,7 +58,7 @@ func kernelRoutes() (routes []Route) {
 	}
 	add(false, "", map[string]permission.Capability{
 		"GET /options/:model": ":model.read", "GET /search/:model": ":model.read", "GET /data/:model/models/:name?": ":model.*.read",
-		"GET /metadata/table/:model": "", "GET /metadata/modal/:model": "", "GET /metadata/all": "", "GET /openapi.json": "", "POST /batch": "",
+		"GET /metadata/table/:model": "", "GET /metadata/modal/:model": "", "GET /metadata/all": "", "GET /openapi.json": "", "GET /realtime/info": "", "POST /batch": "",
 		"GET /audit": "audit.read", "GET /audit/export": "audit.export",
 	})
 	add(true, "", map[string]permission.Capability{

@@ -41,11 +41,11 @@ func withApp(ctx context.Context, env host.Env, reach func(context.Context, stri
 			return fmt.Errorf("REDIS_URL: %w", err)
 		}
 		defer func() { _ = counters.Close() }() // nothing is left to write
-		if cfg.PermissionCounters = counters; proxy.CacheTTL > 0 {
+		if cfg.PermissionCounters, cfg.Broker = counters, counters; proxy.CacheTTL > 0 {
 			proxy.Cache = counters.Results()
 		}
 	}
-	cfg.SQLProxy = sqlproxy.New(proxy)
+	cfg.SQLProxy, cfg.Realtime = sqlproxy.New(proxy), true
 	app, err := host.NewAppContext(ctx, cfg)
 	if err != nil {
 		return err

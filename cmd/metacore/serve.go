@@ -60,8 +60,10 @@ func serve(ctx context.Context, out io.Writer, app *host.App, address string, bu
 	}
 
 	server := fiber.New(app.FiberConfig())
-	server.Get("/healthz", func(c *fiber.Ctx) error { return c.SendString("ok\n") })
-	server.Get("/metrics", metrics.New(app).Handler())
+	collector := metrics.New(app)
+	app.MountHealth(server)
+	server.Get("/metrics", collector.Handler())
+	server.Use(collector.Middleware)
 	app.MountOptions(app.Mount(server.Group("/api")))
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
 	if err != nil {

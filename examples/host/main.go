@@ -42,10 +42,11 @@ func main() {
 	check(err)
 	cfg := env.AppConfig(db)
 	cfg.Permissions = []permission.Capability{"tickets.escalate"}
-	cfg.Workbooks = xlsx.Format{}
+	cfg.Workbooks, cfg.Realtime = xlsx.Format{}, true
 	if env.RedisURL != "" {
-		cfg.PermissionCounters, err = redisstore.Open(ctx, env.RedisURL)
+		store, err := redisstore.Open(ctx, env.RedisURL)
 		check(err)
+		cfg.PermissionCounters, cfg.Broker = store, store
 	}
 	app, err := host.NewApp(cfg)
 	check(err)

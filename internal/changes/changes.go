@@ -1,17 +1,15 @@
-// Package changes tells the parts of one kernel of committed writes to rows.
+// Package changes tells the parts of the kernel, on every replica, of committed writes to rows.
 package changes
 
 import (
 	"context"
 	"encoding/json"
-	"slices"
-	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/metacore/metacore/internal/pg"
+	"github.com/metacore/metacore/internal/relay"
 )
 
 // The actions of a Change.
@@ -48,43 +46,28 @@ type Change struct {
 	Remote bool `json:"-"`
 }
 
-// Listener is called on the writer's goroutine, before the writer gets its answer. It must be
-// quick.
+// Listener must be quick. On the writer's replica, it is called before the writer gets its answer.
 type Listener func(*Change)
 
 // Stream is safe for concurrent use.
 type Stream struct {
-	db *pg.DB
-	// listeners is replaced whole, under mu.
-	listeners atomic.Pointer[[]*Listener]
-	mu        sync.Mutex
+	db        *pg.DB
+	relay     func(*Change)
+	listeners []Listener
 }
 
 // NewStream returns one with no listeners.
-func NewStream(db *pg.DB) *Stream {
+func NewStream(db *pg.DB, messages *relay.Relay) *Stream {
 	s := &Stream{db: db}
-	s.listeners.Store(new([]*Listener))
+	s.relay = relay.Topic(messages, "change", func(change *Change) {
+		change.Remote = true
+		s.deliver(change)
+	})
 	return s
 }
 
-// Listen adds a listener, until stop is called.
-func (s *Stream) Listen(listener Listener) (stop func()) {
-	s.edit(func(all []*Listener) []*Listener { return append(all, &listener) })
-	return func() {
-		s.edit(func(all []*Listener) []*Listener {
-			return slices.DeleteFunc(all, func(l *Listener) bool { return l == &listener })
-		})
-	}
-}
-
-func (s *Stream) edit(change func([]*Listener) []*Listener) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.listeners.Store(new(change(slices.Clone(*s.listeners.Load()))))
-}
-
-// Heard reports whether anything listens. If not, a writer can spare itself the Change.
-func (s *Stream) Heard() bool { return len(*s.listeners.Load()) > 0 }
+// Listen adds a listener, before the Stream is shared.
+func (s *Stream) Listen(listener Listener) { s.listeners = append(s.listeners, listener) }
 
 // Publish delivers the changes once the transaction of ctx, if there is one, has committed.
 func (s *Stream) Publish(ctx context.Context, changes ...*Change) error {
@@ -92,14 +75,14 @@ func (s *Stream) Publish(ctx context.Context, changes ...*Change) error {
 		now := time.Now().UTC()
 		for _, change := range changes {
 			change.At = now
-			s.Deliver(change)
+			s.deliver(change)
+			s.relay(change)
 		}
 	})
 }
 
-// Deliver calls the listeners.
-func (s *Stream) Deliver(change *Change) {
-	for _, listener := range *s.listeners.Load() {
-		(*listener)(change)
+func (s *Stream) deliver(change *Change) {
+	for _, listener := range s.listeners {
+		listener(change)
 	}
 }

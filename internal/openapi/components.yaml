@@ -146,6 +146,10 @@ schemas:
       insert: { $ref: "#/components/schemas/Fields" }
       update: { $ref: "#/components/schemas/Fields" }
       delete: { type: boolean }
+  RealtimeInfo:
+    type: object
+    required: [enabled, ws_url, max_models_per_connection]
+    properties: { enabled: { type: boolean }, ws_url: *string, max_models_per_connection: *integer }
   StatementMeta: { type: object, required: [row_count, truncated], properties: { row_count: *integer, truncated: { type: boolean } } }
   Batch:
     type: object

@@ -9,6 +9,14 @@ func fixedRoutes() map[string]routes {
 			id: "runBatch", summary: "Run writes in one transaction", description: "Each needs its own permission. A failure has its `index`.",
 			body: takes(ref("Batch")), answers: ok(listOf(anyOf(ref("Fields"), typed("null")))), failures: []int{404, 409}, once: true,
 		}},
+		"realtime": {
+			"GET /realtime/info": {id: "getRealtimeInfo", summary: "Learn whether records can be followed, and where", answers: ok(ref("RealtimeInfo"))},
+			"GET /ws": {
+				id: "openWebSocket", summary: "Open a WebSocket", description: "For users, and not machines.",
+				parameters: []parameter{inQuery("token", typed("string"), "The JWT, where no header can be sent.")},
+				answers:    responses{"101": {Description: "The handshake."}},
+			},
+		},
 		"metadata": metadataRoutes(), "addons": addonRoutes(), "roles": roleRoutes(),
 		"apps": appRoutes(), "oauth": oauthRoutes(), "audit": auditRoutes(),
 	}

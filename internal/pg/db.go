@@ -37,7 +37,10 @@ type DB struct {
 	// timeoutSetting is timeout as statement_timeout takes it.
 	timeoutSetting      string
 	lockWait, lockRetry time.Duration
-	awaited             awaited
+	// Announce tells replicas to look for recorded changes. Set it before the DB is shared.
+	Announce func()
+	poolWait time.Duration
+	awaited  awaited
 }
 
 // milliseconds spells a time limit as a setting, in which 0 would mean none.
@@ -45,8 +48,7 @@ func milliseconds(limit time.Duration) string {
 	return strconv.FormatInt(max(limit.Milliseconds(), 1), 10)
 }
 
-// Open wraps a pool. The limit Statement bounds each statement of a tenant's
-// Scope, and the wait for a connection.
+// Open wraps a pool. The limit Statement bounds each statement of a tenant's Scope.
 func Open(ctx context.Context, db *gorm.DB, limits modelbase.Limits) (*DB, error) {
 	switch {
 	case db == nil || db.Config == nil || db.Statement == nil:
@@ -61,7 +63,7 @@ func Open(ctx context.Context, db *gorm.DB, limits modelbase.Limits) (*DB, error
 	limits = limits.WithDefaults()
 	d := &DB{
 		gorm: db, pool: pool, timeout: limits.Statement, timeoutSetting: milliseconds(limits.Statement),
-		lockWait: limits.LockWait, lockRetry: limits.LockRetry,
+		lockWait: limits.LockWait, lockRetry: limits.LockRetry, poolWait: min(limits.PoolWait, limits.Statement), Announce: func() {},
 	}
 	if err := d.withConn(ctx, func(*pgx.Conn) error { return nil }); err != nil {
 		return nil, err
@@ -89,11 +91,25 @@ func (db *DB) ConnConfig(ctx context.Context) (config *pgx.ConnConfig, err error
 	return config, err
 }
 
+// acquire does not queue without end.
+func (db *DB) acquire(ctx context.Context) (*sql.Conn, error) {
+	waiting, cancel := context.WithTimeout(ctx, db.poolWait)
+	defer cancel()
+	conn, err := db.pool.Conn(waiting)
+	if err == nil {
+		return conn, nil
+	}
+	if stats := db.pool.Stats(); errors.Is(err, context.DeadlineExceeded) && stats.InUse == stats.MaxOpenConnections && stats.InUse > 0 {
+		return nil, &modelbase.Error{Code: modelbase.CodeUnavailable, Message: fmt.Sprintf("the server is busy: no database connection came free within %s", db.poolWait), Cause: err}
+	}
+	return nil, unreachable(err)
+}
+
 // withConn borrows a connection from the pool as the pgx connection that it is.
 func (db *DB) withConn(ctx context.Context, use func(*pgx.Conn) error) error {
-	conn, err := db.pool.Conn(ctx)
+	conn, err := db.acquire(ctx)
 	if err != nil {
-		return unreachable(err)
+		return err
 	}
 	defer func() { _ = conn.Close() }() // only hands it back
 	return conn.Raw(func(driver any) error {

@@ -138,11 +138,9 @@ func (db *DB) EnterSession(ctx context.Context, conn *gorm.DB, scope Scope) erro
 
 func (db *DB) begin(ctx context.Context, current *carried, scope Scope, work Work) error {
 	defer current.ended.Store(true)
-	waiting, cancel := context.WithTimeout(ctx, db.timeout)
-	conn, err := db.pool.Conn(waiting)
-	cancel()
+	conn, err := db.acquire(ctx)
 	if err != nil {
-		return unreachable(err)
+		return err
 	}
 	defer func() { _ = conn.Close() }() // only hands it back
 

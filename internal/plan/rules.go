@@ -125,6 +125,21 @@ func (t *Table) Reach(rules []map[string]json.RawMessage, user string) *Reach {
 	return reach
 }
 
+// Holds reports whether a record with all its columns is in reach. It is stricter than SQL for a
+// type whose equal values may be spelt differently.
+func (r *Reach) Holds(record Body) bool {
+	return slices.ContainsFunc(r.alternatives, func(values []Value) bool {
+		return !slices.ContainsFunc(values, func(want Value) bool {
+			raw := record[want.Name]
+			if raw == nil || string(raw) == "null" || want.Null {
+				return !want.Null || string(raw) != "null"
+			}
+			have, problem := want.Type.ParseJSON(raw)
+			return problem != nil || !want.Type.Equal(have, want.Text)
+		})
+	})
+}
+
 // And returns the rows that are in both. Nil stands for all.
 func (r *Reach) And(other *Reach) *Reach {
 	if r == nil || other == nil {

@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/google/uuid"
-	"github.com/jackc/pgx/v5"
 
 	"github.com/metacore/metacore/internal/pg"
+	"github.com/metacore/metacore/internal/relay"
 )
 
 // Handler drops or reloads what is cached for a tenant, or with uuid.Nil for
@@ -30,14 +30,28 @@ type Feed struct {
 	started  atomic.Int64
 	finished int64
 
+	wake    chan struct{}
 	stop    context.CancelFunc
 	running sync.WaitGroup
 }
 
 // NewFeed returns a feed of the changes made from now on.
-func NewFeed(ctx context.Context, db *pg.DB, log *slog.Logger) (*Feed, error) {
-	f := &Feed{db: db, log: log, handlers: map[Topic][]Handler{}, turn: make(chan struct{}, 1), stop: func() {}}
+func NewFeed(ctx context.Context, db *pg.DB, messages *relay.Relay, log *slog.Logger) (*Feed, error) {
+	f := &Feed{db: db, log: log, handlers: map[Topic][]Handler{}, turn: make(chan struct{}, 1), wake: make(chan struct{}, 1), stop: func() {}}
+	tell := relay.Topic(messages, "poll", func(struct{}) { f.nudge() })
+	messages.OnMissed(f.nudge)
+	db.Announce = func() {
+		f.nudge()
+		tell(struct{}{})
+	}
 	return f, db.Run(ctx, pg.Owner(uuid.Nil), latest(&f.seen))
+}
+
+func (f *Feed) nudge() {
+	select {
+	case f.wake <- struct{}{}:
+	default:
+	}
 }
 
 func latest(version *int64) pg.Statement {
@@ -52,13 +66,10 @@ func (f *Feed) Subscribe(topic Topic, handler Handler) {
 	f.handlers[topic] = append(f.handlers[topic], handler)
 }
 
-// Start polls at the interval, and whenever a notification arrives on a
-// connection of its own, until Close.
-func (f *Feed) Start(listenOn *pgx.ConnConfig, interval time.Duration) {
+// Start polls at the interval, and whenever a change is announced, until Close.
+func (f *Feed) Start(interval time.Duration) {
 	ctx, stop := context.WithCancel(context.Background())
 	f.stop = stop
-	wake := make(chan struct{}, 1)
-	f.running.Go(func() { listen(ctx, listenOn, wake, f.log) })
 	f.running.Go(func() {
 		ticker := time.NewTicker(interval)
 		defer ticker.Stop()
@@ -68,7 +79,7 @@ func (f *Feed) Start(listenOn *pgx.ConnConfig, interval time.Duration) {
 			case <-ctx.Done():
 				return
 			case <-ticker.C:
-			case <-wake:
+			case <-f.wake:
 			}
 			err := f.Sync(ctx)
 			if err != nil && !failing && ctx.Err() == nil {

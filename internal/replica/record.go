@@ -2,7 +2,7 @@
 // has changed.
 //
 // A writer numbers its change in metacore_changes, inside its own transaction.
-// Each replica polls for numbers above the last that it saw. A notification only
+// Each replica polls for numbers above the last that it saw. A message only
 // makes it poll sooner, so a lost one delays a change and never loses it.
 package replica
 
@@ -27,19 +27,16 @@ const (
 	Apps Topic = "apps"
 )
 
-const channel = "metacore_changes"
+const lock = "metacore_changes"
 
 // Record notes a change to one tenant's topic, or with uuid.Nil to everyone's, in
 // a transaction of the owning role.
 func Record(ctx context.Context, db *pg.DB, tx *gorm.DB, topic Topic, org uuid.UUID) error {
-	// NOTIFY serialises commits, so it stays out of the writer's transaction. If
-	// it fails, or the host commits and it is never sent, polling finds the change.
-	pg.AfterCommit(ctx, func() {
-		_ = db.Run(pg.WithoutTx(ctx), pg.Owner(org), pg.Statement{SQL: `SELECT pg_notify('` + channel + `', '')`})
-	})
+	// If that is lost, polling finds the change.
+	pg.AfterCommit(ctx, db.Announce)
 	// The lock makes numbers visible in order. All writers share it, so it comes last.
 	return pg.BeforeCommit(ctx, tx, func(ctx context.Context, tx *gorm.DB) error {
-		if err := pg.Lock(ctx, tx, channel); err != nil {
+		if err := pg.Lock(ctx, tx, lock); err != nil {
 			return err
 		}
 		return pg.Exec(ctx, tx, `INSERT INTO public.metacore_changes (topic, subject, version)

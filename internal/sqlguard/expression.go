@@ -2,7 +2,9 @@ package sqlguard
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
+	"strings"
 
 	pgq "github.com/pganalyze/pg_query_go/v6"
 	"google.golang.org/protobuf/proto"
@@ -52,6 +54,8 @@ func (c *checker) walk(m proto.Message) {
 		if slices.ContainsFunc(n.Indirection, func(step *pgq.Node) bool { return step.GetAIndices() == nil }) {
 			c.refuse("taking a field of an expression is not allowed")
 		}
+	case *pgq.A_Const:
+		c.plan.Volatile = c.plan.Volatile || moments[strings.ToLower(strings.TrimSpace(n.GetSval().GetSval()))]
 	case *pgq.ParamRef:
 		if c.plan.Params = max(c.plan.Params, int(n.Number)); n.Number < 1 || n.Number > maxParams {
 			c.refuse("parameters go from $1 to $%d", maxParams)
@@ -89,9 +93,36 @@ func (c *checker) function(call *pgq.FuncCall) {
 		return
 	}
 	c.plan.Volatile = c.plan.Volatile || volatileFunctions[name]
+	c.boundWork(name, call.Args)
 	// Of several arrays, unnest is syntax, and means the built-in one.
 	if name != "unnest" || len(call.Args) < 2 {
 		call.Funcname = nameNodes(catalogue, name)
+	}
+}
+
+var wideField = regexp.MustCompile(`%[-$\d]*(?:\*|\d{4})`)
+
+// boundWork is for the functions in which an argument multiplies the work, and which PostgreSQL
+// cannot interrupt at the time limit.
+func (c *checker) boundWork(function string, args []*pgq.Node) {
+	const longestSet, widest = 100, 1000
+	if len(args) < 2 {
+		return
+	}
+	first, second := args[0].GetAConst(), args[1].GetAConst()
+	switch function {
+	case "translate", "btrim", "ltrim", "rtrim":
+		if second.GetSval() == nil || len(second.GetSval().Sval) > longestSet {
+			c.refuse("the characters for %s must be a literal of at most %d bytes", function, longestSet)
+		}
+	case "lpad", "rpad":
+		if second.GetIval() == nil || second.GetIval().Ival > widest {
+			c.refuse("the length for %s must be a literal of at most %d", function, widest)
+		}
+	case "format":
+		if first.GetSval() == nil || wideField.MatchString(first.GetSval().Sval) {
+			c.refuse("the text for format must be a literal, with widths under %d", widest)
+		}
 	}
 }
 

@@ -78,15 +78,12 @@ type Write struct {
 // Check returns the plan, or modelbase.ErrBadRequest or ErrTooLarge. With an error, the plan has
 // only what was learnt for the audit log.
 func Check(request Request) (*Plan, error) {
-	c := &checker{Request: request, plan: &Plan{Bytes: 2 * len(request.SQL)}, aliases: map[string]*alias{}}
+	c := &checker{Request: request, plan: &Plan{Bytes: 2 * len(request.SQL)}, mentioned: map[string]bool{}}
 	tree, err := c.parse()
 	if err != nil {
 		return c.plan, err
 	}
-	if c.statement(tree.Stmts[0].Stmt); c.err == nil {
-		c.checkReferences()
-	}
-	if c.err != nil {
+	if c.statement(tree.Stmts[0].Stmt); c.err != nil {
 		return c.plan, c.err
 	}
 	for _, ref := range c.tenantRefs {
@@ -110,9 +107,10 @@ type checker struct {
 	joins, subqueries int
 	tenantRefs        []*pgq.ParamRef
 	// ctes are those in scope, the innermost last.
-	ctes    []cte
-	aliases map[string]*alias
-	refs    []reference
+	ctes  []cte
+	scope *scope
+	// mentioned has the names of the columns met so far, and "" for a star.
+	mentioned map[string]bool
 	// seesTarget is set where the row that is being written is in scope.
 	seesTarget bool
 }

@@ -48,6 +48,13 @@ func (w *writing) give(name string) {
 
 // supply adds the tenant, and a key and timestamps that have no default.
 func (w *writing) supply(insert *pgq.InsertStmt) {
+	if rows := insert.SelectStmt.GetSelectStmt(); len(rows.GetDistinctClause()) > 0 {
+		// A new key would make every row distinct.
+		outer := newSelect()
+		outer.TargetList = []*pgq.Node{target("", pgq.MakeColumnRefNode([]*pgq.Node{pgq.MakeAStarNode()}, 0))}
+		outer.FromClause = []*pgq.Node{subquery(rows, &pgq.Alias{Aliasname: "metacore_row"})}
+		insert.SelectStmt = &pgq.Node{Node: &pgq.Node_SelectStmt{SelectStmt: outer}}
+	}
 	add := func(column string, value func() *pgq.Node) {
 		if insert.SelectStmt == nil { // DEFAULT VALUES
 			insert.SelectStmt = &pgq.Node{Node: &pgq.Node_SelectStmt{SelectStmt: newSelect()}}
@@ -84,7 +91,7 @@ func (w *writing) onConflict(clause *pgq.OnConflictClause) {
 		return
 	}
 	w.plan.Write.Upsert = true
-	w.declare("excluded", w.Open, true)
+	w.declareRow("excluded")
 	w.children(clause, "infer")
 	clause.TargetList, clause.WhereClause = w.assign(clause.TargetList), w.visible(w.Relation, w.as, true, clause.WhereClause)
 }

@@ -36,6 +36,10 @@ func newSelect() *pgq.SelectStmt {
 	return &pgq.SelectStmt{Op: pgq.SetOperation_SETOP_NONE, LimitOption: pgq.LimitOption_LIMIT_OPTION_DEFAULT}
 }
 
+func subquery(query *pgq.SelectStmt, as *pgq.Alias) *pgq.Node {
+	return &pgq.Node{Node: &pgq.Node_RangeSubselect{RangeSubselect: &pgq.RangeSubselect{Subquery: &pgq.Node{Node: &pgq.Node_SelectStmt{SelectStmt: query}}, Alias: as}}}
+}
+
 func tableNamed(relation *registry.Relation, as string) *pgq.RangeVar {
 	return &pgq.RangeVar{Schemaname: relation.Schema, Relname: relation.Name, Inh: true, Relpersistence: "p", Alias: &pgq.Alias{Aliasname: as}}
 }

@@ -27,13 +27,15 @@ func (c *checker) parse() (*pgq.ParseResult, error) {
 	if err != nil {
 		return nil, malformed(err)
 	}
-	if c.plan.Redacted = redact(c.SQL, scanned.Tokens); depth(scanned.Tokens) > maxDepth {
+	if depth(scanned.Tokens) > maxDepth {
 		return nil, modelbase.Errorf(modelbase.CodeTooLarge, "the statement is past the limit of %d words and signs in one nested expression", maxDepth)
 	}
 	tree, err := contained(pgquery.Parse, c.SQL)
 	if err != nil {
 		return nil, malformed(err)
-	} else if len(tree.Stmts) != 1 {
+	}
+	// With a quote astray, what seems a name may be a value. So only what parses is kept.
+	if c.plan.Redacted = redact(c.SQL, scanned.Tokens); len(tree.Stmts) != 1 {
 		return nil, refusal("there must be exactly one, not %d", len(tree.Stmts))
 	}
 	return tree, nil

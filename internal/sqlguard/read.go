@@ -26,8 +26,11 @@ func (c *checker) query(query *pgq.SelectStmt) []string {
 		return nil
 	}
 	defer c.with(query.WithClause)()
+	defer c.enter()()
 	sources := c.from(query.FromClause, 0)
+	c.scope.settled = true
 	c.children(query, "with_clause", "from_clause")
+	c.completeGroups(query)
 	return c.outputs(query, sources)
 }
 
@@ -76,7 +79,7 @@ func (c *checker) source(item *pgq.Node) []string {
 		c.count(&c.subqueries, 1, c.Limits.SQLSubqueries, "subqueries")
 		as := n.RangeSubselect.Alias
 		columns := renamed(c.query(n.RangeSubselect.Subquery.GetSelectStmt()), as.GetColnames())
-		c.declare(as.GetAliasname(), columns, false)
+		c.declare(as.GetAliasname(), named{columns: columns})
 		return columns
 	case *pgq.Node_RangeFunction:
 		return c.functionSource(n.RangeFunction)
@@ -90,20 +93,22 @@ func (c *checker) source(item *pgq.Node) []string {
 // table puts a subquery of the tenant's live rows and the open columns in a table's place.
 func (c *checker) table(item *pgq.Node, name *pgq.RangeVar) []string {
 	as := cmp.Or(name.Alias, &pgq.Alias{Aliasname: name.Relname})
-	var columns []string
+	var table named
 	if with, ok := c.cteNamed(name); ok {
-		name.Relname, name.Alias, columns = with.own, as, with.columns
+		name.Relname, name.Alias, table.columns = with.own, as, with.columns
 	} else if relation := c.use(manifest.DBRead, name); relation != nil {
 		const inner = "metacore_row"
 		rows := newSelect()
 		rows.FromClause = []*pgq.Node{{Node: &pgq.Node_RangeVar{RangeVar: tableNamed(relation, inner)}}}
 		rows.TargetList, rows.WhereClause = columnTargets(inner, relation.Open), c.visible(relation, inner, true, nil)
-		item.Node = &pgq.Node_RangeSubselect{RangeSubselect: &pgq.RangeSubselect{Subquery: &pgq.Node{Node: &pgq.Node_SelectStmt{SelectStmt: rows}}, Alias: as}}
-		columns = relation.Open
+		item.Node = subquery(rows, as).Node
+		table = named{columns: relation.Open, relation: relation}
 	}
-	columns = renamed(columns, as.Colnames)
-	c.declare(as.Aliasname, columns, false)
-	return columns
+	if len(as.Colnames) > 0 {
+		table = named{columns: namesOf(as.Colnames)}
+	}
+	c.declare(as.Aliasname, table)
+	return table.columns
 }
 
 func (c *checker) cteNamed(name *pgq.RangeVar) (cte, bool) {
@@ -162,7 +167,7 @@ func (c *checker) functionSource(source *pgq.RangeFunction) []string {
 	if source.Ordinality {
 		columns = append(columns, "ordinality")
 	}
-	c.declare(as, columns, true)
+	c.declare(as, named{columns: columns})
 	return columns
 }
 

@@ -32,9 +32,12 @@ func (c *checker) open(kind string, name *pgq.RangeVar) *writing {
 	}
 	w := &writing{checker: c, Relation: relation, as: cmp.Or(name.Alias.GetAliasname(), name.Relname), written: name}
 	c.plan.Write = &Write{Target: relation}
-	c.declare(w.as, relation.Open, true)
+	c.enter()
+	w.declareRow(w.as)
 	return w
 }
+
+func (w *writing) declareRow(name string) { w.declare(name, named{w.Open, w.Relation, true}) }
 
 func (w *writing) table() *pgq.RangeVar { return tableNamed(w.Relation, w.as) }
 

@@ -19,8 +19,8 @@ import (
 	"github.com/google/uuid"
 	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
 
-	"github.com/metacore/metacore/internal/addonsecret"
 	"github.com/metacore/metacore/internal/registry"
+	"github.com/metacore/metacore/internal/secretkey"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/security"
 )
@@ -28,7 +28,7 @@ import (
 // Sender is safe for concurrent use.
 type Sender struct {
 	Fetcher *security.Fetcher
-	Key     addonsecret.Key
+	Key     secretkey.Key
 }
 
 // Delivery is one run of an action.

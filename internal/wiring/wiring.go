@@ -9,6 +9,7 @@ import (
 	"github.com/metacore/metacore/internal/changes"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/registry"
+	"github.com/metacore/metacore/internal/relay"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/security"
 )
@@ -20,6 +21,7 @@ type Kernel struct {
 	Enforcer *security.Enforcer
 	Audit    *audit.Log
 	Changes  *changes.Stream
+	Relay    *relay.Relay
 	Limits   modelbase.Limits
 	Logger   *slog.Logger
 }

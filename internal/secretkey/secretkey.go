@@ -1,10 +1,12 @@
-// Package addonsecret derives installations' secrets. With the key, a stored salt gives a secret
-// back; the database alone gives nothing.
+// Package secretkey derives what comes from the App's SecretKey. With the key, a stored salt gives
+// an installation's secret back; the database alone gives nothing.
 //
 // Stored hashes and fingerprints depend on these derivations, so they must never change.
-package addonsecret
+package secretkey
 
 import (
+	"crypto/aes"
+	"crypto/cipher"
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/base64"
@@ -36,4 +38,13 @@ func (k Key) Secret(salt []byte) string {
 func Hash(secret string) string {
 	digest := sha256.Sum256([]byte(secret))
 	return hex.EncodeToString(digest[:])
+}
+
+// Relay returns the channel and the cipher of the replicas of one database.
+func (k Key) Relay(database string) (channel string, seal cipher.AEAD, err error) {
+	block, err := aes.NewCipher(k.derive("relay key", []byte(database)))
+	if err == nil {
+		seal, err = cipher.NewGCMWithRandomNonce(block)
+	}
+	return "metacore_" + hex.EncodeToString(k.derive("relay channel", []byte(database))[:8]), seal, err
 }

@@ -2,85 +2,13 @@ package sqlproxy
 
 import (
 	"encoding/json"
-	"fmt"
 	"strconv"
-	"unicode/utf8"
 
 	"github.com/metacore/metacore/internal/coltype"
 	"github.com/metacore/metacore/internal/jsonx"
 	"github.com/metacore/metacore/internal/pg"
-	"github.com/metacore/metacore/internal/sqltext"
 	"github.com/metacore/metacore/modelbase"
 )
-
-func encodeArgs(args []any) ([]json.RawMessage, error) {
-	encoded := make([]json.RawMessage, len(args))
-	for i, arg := range args {
-		var err error
-		if text, ok := arg.(string); ok && !utf8.ValidString(text) { // encoding it would mend it in silence
-			return nil, badArgument(i, "is not valid UTF-8")
-		} else if encoded[i], err = json.Marshal(arg); err != nil {
-			return nil, badArgument(i, fmt.Sprintf("is a %T, which has no JSON form", arg))
-		}
-	}
-	return encoded, nil
-}
-
-func badArgument(i int, reason string) error {
-	return modelbase.Errorf(modelbase.CodeBadRequest, "the argument $%d %s", i+1, reason)
-}
-
-// bind reads each argument as the type that PostgreSQL has found for it.
-func (op *operation) bind(types []uint32) ([]any, error) {
-	args := make([]any, len(op.args), len(op.args)+1)
-	for i, raw := range op.args {
-		if raw == nil || string(raw) == "null" {
-			continue
-		}
-		t, isArray := pg.TypeOf(types[i])
-		parse := parseScalar
-		if isArray && raw[0] == '[' {
-			parse = parseArray
-		} else if isArray {
-			t = &coltype.TextType
-		}
-		text, problem := parse(t, raw)
-		if problem != nil {
-			return nil, badArgument(i, problem.Reason)
-		}
-		args[i] = text
-	}
-	if op.plan.TakesTenant {
-		args = append(args, op.org.String())
-	}
-	return args, nil
-}
-
-// parseScalar takes any value for text, which is what PostgreSQL assumes where nothing says more.
-func parseScalar(t *coltype.Type, raw []byte) (string, *coltype.Problem) {
-	if t.Kind == coltype.Text && raw[0] != '"' {
-		return t.Parse(string(raw))
-	}
-	return t.ParseJSON(raw)
-}
-
-func parseArray(t *coltype.Type, raw []byte) (string, *coltype.Problem) {
-	var items []json.RawMessage
-	if _ = json.Unmarshal(raw, &items); len(items) == 0 { // it is valid, and an array
-		return "{}", nil
-	}
-	var array []byte
-	for _, item := range items {
-		if string(item) == "null" {
-			array = sqltext.AppendElement(array, "", true)
-		} else if text, problem := parseScalar(t, item); problem == nil {
-			array = sqltext.AppendElement(array, text, false)
-		} else {
-			return "", problem
-		}
-	}
-	return string(array) + "}", nil
-}
 
 // rows is a result. Its JSON is what caches keep.
 type rows struct {
