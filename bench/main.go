@@ -1,7 +1,8 @@
 // Command bench compares the kernel's throughput with a hand-written handler's,
 // on one table in one PostgreSQL, in alternating rounds. With -installs it compares
 // an install for a late tenant with one for an early tenant, and with -large it
-// measures export, cursors and import. With -sql it compares the SQL proxy with pgx.
+// measures export, cursors and import. With -sql it compares the SQL proxy with pgx, and
+// with -sockets it measures live updates.
 package main
 
 import (
@@ -22,9 +23,9 @@ import (
 )
 
 type options struct {
-	rows, tenants, rounds, clients, installs, large int
-	round                                           time.Duration
-	synchronousCommit, sql                          bool
+	rows, tenants, rounds, clients, installs, large, sockets int
+	round                                                    time.Duration
+	synchronousCommit, sql                                   bool
 }
 
 func main() {
@@ -45,6 +46,7 @@ func main() {
 	flag.IntVar(&o.installs, "installs", 0, "measure installs in place of requests, comparing this tenant's with the 10th")
 	flag.IntVar(&o.large, "large", 0, "measure export, cursors and import in place of requests, in one tenant with this many rows")
 	flag.BoolVar(&o.sql, "sql", false, "measure an addon's SQL in place of requests")
+	flag.IntVar(&o.sockets, "sockets", 0, "measure live updates in place of requests, holding this many idle WebSockets")
 	flag.Parse()
 	if min(o.tenants, o.rounds, o.clients) < 1 || o.rows < o.tenants || o.round <= 0 {
 		log.Fatal("the numbers must be positive, with at least a row for each tenant")
@@ -54,6 +56,8 @@ func main() {
 		measurement = runInstalls
 	} else if o.large > 0 {
 		measurement = runLarge
+	} else if o.sockets > 0 {
+		measurement = runRealtime
 	} else if o.sql {
 		measurement = runSQL
 	}

@@ -53,3 +53,13 @@ func TestASmallRunReportsTheProxy(t *testing.T) {
 	require.NoError(t, runSQL(t.Context(), options{rows: 90, tenants: 3, rounds: 1, clients: 2, round: 50 * time.Millisecond}, &report))
 	require.Contains(t, report.String(), "| 16 | ")
 }
+
+func TestASmallRunReportsLiveUpdates(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("a process's memory is read from /proc")
+	}
+	hosttest.New(t, hosttest.Config{}) // skips where there is no PostgreSQL
+	var report strings.Builder
+	require.NoError(t, runRealtime(t.Context(), options{rows: 9, tenants: 3, rounds: 1, clients: 2, round: 500 * time.Millisecond, sockets: 5}, &report))
+	require.Regexp(t, `(?s)5 idle sockets.*on another replica`, report.String())
+}

@@ -12,6 +12,8 @@ import (
 	"runtime/pprof"
 
 	"github.com/gofiber/fiber/v2"
+
+	"github.com/metacore/metacore/host"
 )
 
 const (
@@ -52,10 +54,7 @@ func startServer(ctx context.Context, name, databaseURL, secret string) (*server
 // runServer prints its address, and serves until its standard input closes. With
 // BENCH_PROFILE=x it writes a CPU profile to x.<name>.prof.
 func runServer(ctx context.Context, name string) error {
-	build := newFloor
-	if name == "kernel" {
-		build = newKernel
-	}
+	build := map[string]func(context.Context, string) (*fiber.App, error){"floor": newFloor, "kernel": newKernel(false), "realtime": newKernel(true)}[name]
 	app, err := build(ctx, os.Getenv("DATABASE_URL"))
 	if err != nil {
 		return err
@@ -83,12 +82,14 @@ func runServer(ctx context.Context, name string) error {
 
 // newKernel is the kernel as a host gets it by default: token check, permission
 // gate and row-level security.
-func newKernel(ctx context.Context, databaseURL string) (*fiber.App, error) {
-	app, _, err := openKernel(ctx, databaseURL, os.Getenv("METACORE_JWT_SECRET"))
-	if err != nil {
-		return nil, err
+func newKernel(realtime bool) func(context.Context, string) (*fiber.App, error) {
+	return func(ctx context.Context, databaseURL string) (*fiber.App, error) {
+		app, _, err := openKernel(ctx, databaseURL, os.Getenv("METACORE_JWT_SECRET"), func(cfg *host.AppConfig) { cfg.Realtime = realtime })
+		if err != nil {
+			return nil, err
+		}
+		server := fiber.New(app.FiberConfig())
+		app.Mount(server.Group("/api"))
+		return server, nil
 	}
-	server := fiber.New(app.FiberConfig())
-	app.Mount(server.Group("/api"))
-	return server, nil
 }

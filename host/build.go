@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"maps"
 	"slices"
@@ -42,6 +41,9 @@ func (a *App) openDatabase(ctx context.Context) (err error) {
 	if a.db, err = store.Open(ctx, a.cfg.DB, a.cfg.Limits); err != nil {
 		return err
 	}
+	if a.cfg.Citus && !a.db.HasCitus() {
+		return errors.New("AppConfig.Citus is set, and the database lacks the extension citus")
+	}
 	if a.db.RequestRole() == "" {
 		a.cfg.Logger.InfoContext(ctx, "the login cannot create roles, so requests run as it, under the forced policy")
 	}
@@ -70,7 +72,7 @@ func (a *App) buildRelay(ctx context.Context) (err error) {
 		transport = postgres
 	}
 	// Databases may share a Broker and a key.
-	name, pinErr := store.Pin(ctx, a.db, "relay_name", rand.Text())
+	name, pinErr := store.Identity(ctx, a.db)
 	channel, seal, keyErr := secretkey.Key(a.cfg.SecretKey).Relay(name)
 	a.relay = relay.New(transport, channel, seal, a.cfg.Logger)
 	return cmp.Or(err, pinErr, keyErr)
@@ -144,7 +146,7 @@ func (a *App) buildServices(ctx context.Context) (err error) {
 		Options: a.cfg.OptionsConfigResolver, Search: a.cfg.SearchConfigResolver, Workbooks: a.cfg.Workbooks, Logger: a.cfg.Logger,
 	})
 	a.Installer, err = installer.New(ctx, installer.Config{
-		DB: a.db, Direct: a.direct, Registry: a.registry, Permission: a.Permission, Audit: a.Audit,
+		DB: a.db, Direct: a.direct, Citus: a.cfg.Citus, Registry: a.registry, Permission: a.Permission, Audit: a.Audit,
 		SecretKey: a.cfg.SecretKey, Limits: a.cfg.Limits, Logger: a.cfg.Logger,
 	})
 	return err

@@ -31,6 +31,8 @@ type AppConfig struct {
 	// DirectURL is where to run migrations and LISTEN for other replicas' changes, if
 	// DB goes through a transaction pooler. Default: where DB connects.
 	DirectURL string
+	// Citus distributes addons' shared tables by tenant, those that exist and those to come.
+	Citus bool
 	// Broker, such as a redisstore.Store, carries messages between replicas in place of LISTEN and
 	// NOTIFY. All replicas need the same.
 	Broker Broker

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"runtime"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -16,11 +17,22 @@ import (
 // OpenDB returns a pool of four connections for each processor, and of 16 to 40
 // in all. It connects on first use, and GORM's own log is off, since
 // that prints users' values.
-func OpenDB(databaseURL string) (*gorm.DB, error) {
+func OpenDB(databaseURL string) (*gorm.DB, error) { return openDB(databaseURL, false) }
+
+// OpenDB is the function OpenDB. With a DirectURL it takes databaseURL for a pooler's, and prepares
+// no statements there, unless that URL has a default_query_exec_mode.
+func (e Env) OpenDB(databaseURL string) (*gorm.DB, error) {
+	return openDB(databaseURL, e.DirectURL != "")
+}
+
+func openDB(databaseURL string, pooled bool) (*gorm.DB, error) {
 	config, err := pgx.ParseConfig(databaseURL)
 	if err != nil {
 		// pgx's error may quote the password.
 		return nil, errors.New("the database URL is malformed; it looks like postgres://user:password@host:5432/database")
+	}
+	if pooled && !strings.Contains(databaseURL, "default_query_exec_mode") {
+		config.DefaultQueryExecMode = pgx.QueryExecModeExec
 	}
 	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, 10*time.Second)
 	pool := stdlib.OpenDB(*config)

@@ -29,6 +29,8 @@ type Env struct {
 	DatabaseURL string
 	// DirectURL is METACORE_DIRECT_URL.
 	DirectURL string
+	// Citus is METACORE_CITUS, 1 or 0.
+	Citus bool
 	// DataDir is METACORE_DATA_DIR. Default .metacore.
 	DataDir string
 	// JWTSecret is METACORE_JWT_SECRET. Default: one made at first use and kept in DataDir.
@@ -85,13 +87,16 @@ func LoadEnv() (Env, error) {
 			return env, fmt.Errorf("METACORE_RETENTION_DAYS is %q, and must be a number of days, 30 or more", text)
 		}
 	}
+	var err error
+	if env.Citus, err = strconv.ParseBool(cmp.Or(os.Getenv("METACORE_CITUS"), "0")); err != nil {
+		return env, errors.New("METACORE_CITUS must be 1 or 0")
+	}
 	if err := env.loadSandbox(); err != nil {
 		return env, err
 	}
 	source := "METACORE_JWT_SECRET"
 	if len(env.JWTSecret) == 0 {
 		source = filepath.Join(env.DataDir, "jwt_secret")
-		var err error
 		if env.JWTSecret, err = secretfile.Load(source); err != nil {
 			return env, fmt.Errorf("keep a JWT secret in METACORE_DATA_DIR: %w", err)
 		}
@@ -137,7 +142,7 @@ func (e *Env) loadSandbox() (err error) {
 func (e Env) AppConfig(db *gorm.DB) AppConfig {
 	return AppConfig{
 		DB: db, DirectURL: e.DirectURL, JWTSecret: e.JWTSecret, SecretKey: e.SecretKey, OpenID: e.OpenID, Retention: e.Retention,
-		Enforcement: e.Enforcement, FetchAllow: e.FetchAllow, SocketOrigins: e.SocketOrigins,
+		Enforcement: e.Enforcement, FetchAllow: e.FetchAllow, SocketOrigins: e.SocketOrigins, Citus: e.Citus,
 		Logger: slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: e.LogLevel})),
 	}
 }

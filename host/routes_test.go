@@ -16,6 +16,7 @@ import (
 	"github.com/metacore/metacore/host"
 	"github.com/metacore/metacore/hosttest"
 	at "github.com/metacore/metacore/internal/accesstest"
+	"github.com/metacore/metacore/internal/pgtest"
 	"github.com/metacore/metacore/sqlproxy"
 )
 
@@ -106,8 +107,30 @@ func everyRoute() map[string]access {
 	return routes
 }
 
-func TestEveryRouteForEveryKindOfCaller(t *testing.T) {
-	o, routes := at.New(t, hosttest.Config{App: host.AppConfig{SQLProxy: sqlproxy.New(sqlproxy.Config{})}}), everyRoute()
+func TestEveryRouteForEveryKindOfCaller(t *testing.T) { walkRoutes(t, host.AppConfig{}) }
+
+func TestEveryRouteThroughAPoolerLeavesNothingBehind(t *testing.T) {
+	const size = 2
+	direct := pgtest.New(t, pgtest.RoleCreator).URL
+	db := pgtest.Open(t, pgtest.Pooler(t, direct, size))
+	require.NoError(t, walkRoutes(t, host.AppConfig{DB: db, DirectURL: direct, Realtime: true}).Close())
+	// Open transactions take each of the server's connections in turn.
+	for range size {
+		tx := db.Begin()
+		defer tx.Rollback()
+		var left string
+		require.NoError(t, tx.Raw(`SELECT concat_ws(' ', nullif(current_setting('app.current_org', true), ''), nullif(current_setting('app.all_orgs', true), ''),
+			nullif(current_setting('role'), 'none'), (SELECT string_agg(name, ',') FROM pg_settings WHERE source = 'session' AND name <> 'application_name'),
+			(SELECT string_agg(c, ',') FROM pg_listening_channels() c), (SELECT string_agg(name, ',') FROM pg_prepared_statements),
+			(SELECT min(objid) FROM pg_locks l JOIN pg_database d ON d.oid = l.database WHERE locktype = 'advisory' AND datname = current_database()))`).Row().Scan(&left))
+		require.Empty(t, left)
+	}
+}
+
+func walkRoutes(t *testing.T, cfg host.AppConfig) *at.Office {
+	t.Helper()
+	cfg.SQLProxy = sqlproxy.New(sqlproxy.Config{})
+	o, routes := at.New(t, hosttest.Config{App: cfg}), everyRoute()
 	server := fiber.New()
 	o.MountOptions(o.Mount(server))
 	var mounted []string
@@ -152,4 +175,5 @@ func TestEveryRouteForEveryKindOfCaller(t *testing.T) {
 		ask("a machine", mighty, want.machine)
 		o.Owner.Delete("/roles/" + role)
 	}
+	return o
 }

@@ -3,7 +3,8 @@
 //
 // The first test of a process starts a local PostgreSQL, which stops with the
 // process. METACORE_TEST_DATABASE_URL names a superuser's URL to use in its
-// place. With neither, tests are skipped, or fail if CI is set.
+// place. With neither, tests are skipped, or fail if CI is set. If that URL is a Citus
+// coordinator's, each database gets its workers, and the App distributes its tables.
 package hosttest
 
 import (
@@ -52,6 +53,7 @@ func New(t testing.TB, cfg Config) *Kernel {
 	if cfg.App.DB == nil {
 		cfg.App.DB = pgtest.Open(t, pgtest.New(t, pgtest.Superuser).URL)
 	}
+	cfg.App.Citus = cfg.App.Citus || pgtest.Citus(t)
 	if cfg.App.JWTSecret == nil {
 		cfg.App.JWTSecret = []byte(rand.Text() + rand.Text())
 	}

@@ -28,6 +28,7 @@ type Config struct {
 	DB *pg.DB
 	// Direct is where migrations connect. Nil means where DB does.
 	Direct     *pgx.ConnConfig
+	Citus      bool
 	Registry   *registry.Registry
 	Permission *permission.Service
 	Audit      *audit.Log
@@ -57,7 +58,7 @@ func New(ctx context.Context, cfg Config) (*Installer, error) {
 	cfg.Limits, cfg.SecretKey = cfg.Limits.WithDefaults(), bytes.Clone(cfg.SecretKey)
 	i := &Installer{
 		cfg: cfg, lifecycles: map[string][]Lifecycle{},
-		deployer: &deploy.Deployer{Runner: migrate.Runner{DB: cfg.DB, Direct: cfg.Direct}, Audit: cfg.Audit, Serves: cfg.Registry.Serves},
+		deployer: &deploy.Deployer{Runner: migrate.Runner{DB: cfg.DB, Direct: cfg.Direct}, Audit: cfg.Audit, Serves: cfg.Registry.Serves, Citus: cfg.Citus},
 	}
 	if err := i.checkKey(ctx); err != nil {
 		return nil, err

@@ -29,7 +29,7 @@ type Config struct {
 	// Dir keeps the data between runs, in its folder postgres. Empty means a
 	// temporary folder that goes when the server stops.
 	Dir string
-	// Settings are PostgreSQL's own, such as "max_connections".
+	// Settings are PostgreSQL's own, such as "max_connections". The default "port" is a free one.
 	Settings map[string]string
 }
 
@@ -173,9 +173,11 @@ func (c *cluster) initialize(ctx context.Context) error {
 
 // serve starts the server on a free port and waits until it answers.
 func (c *cluster) serve(ctx context.Context, password []byte) (address string, stop func() error, err error) {
-	port, err := freePort(ctx)
-	if err != nil {
-		return "", nil, err
+	port := c.settings["port"]
+	if port == "" {
+		if port, err = freePort(ctx); err != nil {
+			return "", nil, err
+		}
 	}
 	args := []string{"-p", port, "-c", "listen_addresses=127.0.0.1", "-c", "unix_socket_directories=", "-c", "timezone=UTC"}
 	for name, value := range c.settings {

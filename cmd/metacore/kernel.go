@@ -28,7 +28,7 @@ func withApp(ctx context.Context, env host.Env, reach func(context.Context, stri
 		return err
 	}
 	defer func() { err = errors.Join(err, database.Stop()) }()
-	db, err := host.OpenDB(database.URL)
+	db, err := env.OpenDB(database.URL)
 	if err != nil {
 		return err
 	}

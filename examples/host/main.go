@@ -38,7 +38,7 @@ func main() {
 	check(err)
 	database, err := localpg.Ensure(ctx, env.DatabaseURL, env.DataDir)
 	check(err)
-	db, err := host.OpenDB(database.URL)
+	db, err := env.OpenDB(database.URL)
 	check(err)
 	cfg := env.AppConfig(db)
 	cfg.Permissions = []permission.Capability{"tickets.escalate"}

@@ -32,6 +32,8 @@ type Deployer struct {
 	Audit *audit.Log
 	// Serves reports whether a table is a shared model's.
 	Serves func(schema, table string) bool
+	// Citus has shared tables distributed.
+	Citus bool
 }
 
 // Choice runs first under the schema's lock, in a transaction that a refusal undoes.
@@ -65,6 +67,11 @@ func (d *Deployer) Deploy(ctx context.Context, name string, org uuid.UUID, choos
 	}
 	if err == nil {
 		err = run.complete(ctx)
+	}
+	if err == nil {
+		var local []ddl.Finding
+		local, err = d.distribute(ctx, run.next.layout)
+		run.warnings = append(run.warnings, local...)
 	}
 	err = Located(run.release.Manifest, err)
 	if IsFault(err) {

@@ -36,7 +36,10 @@ func (d *Deployer) Repair(ctx context.Context, log *slog.Logger) error {
 			err = fmt.Errorf("addon %q: %w", schema.Addon, err)
 		}
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return d.distributeAll(ctx, suspects, log)
 }
 
 func (d *Deployer) repair(ctx context.Context, schema *Schema, log *slog.Logger) error {

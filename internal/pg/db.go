@@ -39,6 +39,7 @@ type DB struct {
 	lockWait, lockRetry time.Duration
 	// Announce tells replicas to look for recorded changes. Set it before the DB is shared.
 	Announce func()
+	citus    bool
 	poolWait time.Duration
 	awaited  awaited
 }
@@ -72,7 +73,7 @@ func Open(ctx context.Context, db *gorm.DB, limits modelbase.Limits) (*DB, error
 	if err != nil {
 		return nil, err
 	}
-	d.requestRole, d.loginRole = roles.Usable(), roles.setting
+	d.requestRole, d.loginRole, d.citus = roles.Usable(), roles.setting, roles.Citus
 	return d, nil
 }
 

@@ -15,6 +15,7 @@ const RequestRolePrefix = "metacore_request_"
 // Roles belong to the whole cluster. A name made from the database and its
 // owner keeps a member of one database's role out of every other.
 const requestRoleSQL = `SELECT wanted.name, r.oid,
+	coalesce(r.rolcanlogin, false) AS logs_in,
 	coalesce(r.rolsuper OR r.rolbypassrls, false) AS unsafe,
 	coalesce(pg_has_role(session_user, r.oid,
 		CASE WHEN current_setting('server_version_num')::int >= 160000 THEN 'SET' ELSE 'MEMBER' END), false) AS member
@@ -23,6 +24,8 @@ FROM pg_database d,
 		left(encode(sha256(convert_to(d.datname || '/' || pg_get_userbyid(d.datdba), 'UTF8')), 'hex'), 12) AS name) wanted
 	LEFT JOIN pg_roles r ON r.rolname = wanted.name::name
 WHERE d.datname = current_database()`
+
+const hasCitusSQL = `EXISTS (SELECT FROM pg_extension WHERE extname = 'citus')`
 
 // Roles is the state of the request role, and of the role that is asking.
 type Roles struct {
@@ -45,6 +48,10 @@ type Roles struct {
 	Login                          string
 	Superuser, Bypasses, MayCreate bool
 
+	// Citus means that the extension is installed. It connects to workers as the request role, which
+	// must therefore be one that LogsIn.
+	Citus, LogsIn bool
+
 	setting string
 }
 
@@ -61,11 +68,11 @@ func ReadRoles(ctx context.Context, db *gorm.DB) (Roles, error) {
 	var r Roles
 	err := QueryRow(ctx, db, `SELECT current_database(), request.name, request.oid IS NOT NULL, request.unsafe, request.member,
 		NOT me.rolsuper AND coalesce(pg_has_role(request.oid, 'USAGE'), false), link, to_regrole(link) IS NOT NULL,
-		me.rolname, me.rolsuper, me.rolsuper OR me.rolbypassrls, me.rolsuper OR me.rolcreaterole, current_setting('role')
+		me.rolname, me.rolsuper, me.rolsuper OR me.rolbypassrls, me.rolsuper OR me.rolcreaterole, current_setting('role'), request.logs_in, `+hasCitusSQL+`
 		FROM (`+requestRoleSQL+`) request, replace(request.name, '_request_', '_link_') link, pg_roles me
 		WHERE me.rolname = current_user`, nil,
 		&r.Database, &r.Request, &r.Exists, &r.Unsafe, &r.Member, &r.Inherits, &r.Link, &r.LinkExists,
-		&r.Login, &r.Superuser, &r.Bypasses, &r.MayCreate, &r.setting)
+		&r.Login, &r.Superuser, &r.Bypasses, &r.MayCreate, &r.setting, &r.LogsIn, &r.Citus)
 	return r, err
 }
 
@@ -87,14 +94,17 @@ func SetTenant(tx *gorm.DB, org uuid.UUID) error {
 		return errNoTransaction
 	}
 	var dropped, ignored sql.NullString
-	var bypasses bool
+	var bypasses, citus bool
 	err := QueryRow(tx.Statement.Context, tx, `SELECT
 		(SELECT rolsuper OR rolbypassrls FROM pg_roles WHERE rolname = current_user),
 		set_config('`+TenantSetting+`', $1, true) || set_config('`+AllTenantsSetting+`', '', true),
-		CASE WHEN member AND NOT unsafe THEN set_config('role', name, true) END
-		FROM (`+requestRoleSQL+`) request`, []any{org.String()}, &bypasses, &ignored, &dropped)
+		CASE WHEN member AND NOT unsafe THEN set_config('role', name, true) END, `+hasCitusSQL+`
+		FROM (`+requestRoleSQL+`) request`, []any{org.String()}, &bypasses, &ignored, &dropped, &citus)
 	if err == nil && bypasses && !dropped.Valid {
 		return errors.New("this login bypasses row-level security, and there is no request role to drop to; start the kernel on this database first")
+	}
+	if err == nil && citus {
+		return ExecAll(tx.Statement.Context, tx, []string{propagate, setLocal(TenantSetting, org), setLocal(AllTenantsSetting, "")})
 	}
 	return err
 }
@@ -105,10 +115,14 @@ func SetAllTenants(tx *gorm.DB) error {
 		return errNoTransaction
 	}
 	var opened sql.NullString
+	var citus bool
 	err := QueryRow(tx.Statement.Context, tx, `SELECT CASE WHEN coalesce(current_setting('`+TenantSetting+`', true), '') = ''
-		THEN set_config('`+AllTenantsSetting+`', 'on', true) END`, nil, &opened)
+		THEN set_config('`+AllTenantsSetting+`', 'on', true) END, `+hasCitusSQL, nil, &opened, &citus)
 	if err == nil && !opened.Valid {
 		return errors.New("the transaction already belongs to one tenant")
+	}
+	if err == nil && citus {
+		return ExecAll(tx.Statement.Context, tx, []string{propagate, setLocal(AllTenantsSetting, "on")})
 	}
 	return err
 }

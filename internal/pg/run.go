@@ -48,6 +48,9 @@ func (db *DB) Run(ctx context.Context, scope Scope, statements ...Statement) err
 	ctx, cancel := context.WithTimeout(ctx, db.timeout+replyMargin)
 	defer cancel()
 	return Classify(db.withConn(ctx, func(conn *pgx.Conn) error {
+		if db.citus {
+			return db.runOnCitus(ctx, conn, scope, statements)
+		}
 		s, enter := senderOf(conn), Statement{SQL: enterSQL, Args: db.settings(scope)}
 		if scope.readOnly {
 			enter.SQL = enterReadOnlySQL

@@ -127,7 +127,20 @@ func (db *DB) On(ctx context.Context, conn gorm.ConnPool) *gorm.DB {
 
 // Enter puts the rest of a transaction under the scope.
 func (db *DB) Enter(ctx context.Context, tx *gorm.DB, scope Scope) error {
-	return Exec(ctx, tx, enterSQL, db.settings(scope)...)
+	if db.citus && scope.untimed {
+		// Citus cannot mix DDL with work on several connections to one worker.
+		if err := Exec(ctx, tx, setLocal("citus.multi_shard_modify_mode", "sequential")); err != nil {
+			return err
+		}
+	}
+	return db.enter(ctx, tx, db.settings(scope)...)
+}
+
+func (db *DB) enter(ctx context.Context, tx *gorm.DB, settings ...any) error {
+	if db.citus {
+		return Exec(ctx, tx, strings.Join(citusEntry(settings), "; "))
+	}
+	return Exec(ctx, tx, enterSQL, settings...)
 }
 
 // EnterSession is Enter for as long as the connection lasts, which must be the
@@ -213,7 +226,7 @@ func (db *DB) nest(ctx context.Context, outer *carried, scope Scope, work Work) 
 	if err := work(ctx, tx); err != nil {
 		return err
 	}
-	err = Exec(ctx, tx, enterSQL, previous[0], previous[1], previous[2], previous[3])
+	err = db.enter(ctx, tx, previous[0], previous[1], previous[2], previous[3])
 	finished = err == nil
 	return err
 }

@@ -33,9 +33,11 @@ const (
 // Supported are the logins under which the kernel isolates tenants.
 var Supported = []Login{Superuser, RoleCreator, PlainOwner}
 
+const urlVariable = "METACORE_TEST_DATABASE_URL"
+
 // server is shared by the process's tests, and stops when the process ends.
 var server = sync.OnceValues(func() (*localpg.Server, error) {
-	if address := os.Getenv("METACORE_TEST_DATABASE_URL"); address != "" {
+	if address := os.Getenv(urlVariable); address != "" {
 		return localpg.Ensure(context.Background(), address, "")
 	}
 	return localpg.Start(context.Background(), localpg.Config{Settings: map[string]string{
@@ -73,7 +75,11 @@ func New(t testing.TB, login Login, options ...string) Database {
 	}
 	db.URL = address.String()
 	Exec(t, running.URL, "CREATE DATABASE "+db.Name+" "+strings.Join(options, " "))
+	workers := joinWorkers(t, running.URL, db, options)
 	t.Cleanup(func() {
+		for _, worker := range workers {
+			Exec(t, worker, "DROP DATABASE "+db.Name+" WITH (FORCE)")
+		}
 		// The kernel's roles name their database in a comment.
 		Exec(t, running.URL, "DROP DATABASE "+db.Name+" WITH (FORCE)", `DO $$ DECLARE name text; BEGIN
 			FOR name IN SELECT rolname FROM pg_roles

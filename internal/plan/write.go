@@ -25,13 +25,17 @@ func (s *Source) Insert(w *Write) pg.Statement {
 		set(value.Column, b.written(value))
 	}
 	b.write("INSERT INTO ", s.name, " AS t ")
-	if len(columns) == 0 {
+	guards := b.guards(w, false)
+	switch {
+	case len(columns) == 0:
 		b.write("DEFAULT VALUES")
-	} else {
+	case len(guards) == 0:
+		b.write("(", strings.Join(columns, ", "), ") VALUES (", strings.Join(values, ", "), ")")
+	default:
 		b.write("(", strings.Join(columns, ", "), ") SELECT ", strings.Join(values, ", "))
 	}
 	separator := " WHERE "
-	for _, g := range b.guards(w, false) {
+	for _, g := range guards {
 		b.write(separator, g.condition)
 		separator = " AND "
 	}

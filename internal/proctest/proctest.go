@@ -80,6 +80,15 @@ func (p *Process) Await(pattern string) string {
 	return ""
 }
 
+// Kill ends the program with no warning.
+func (p *Process) Kill() {
+	p.t.Helper()
+	if err := p.cmd.Process.Kill(); err != nil {
+		p.t.Fatal(err)
+	}
+	_ = p.cmd.Wait() // it was killed
+}
+
 // Stop interrupts the program, and fails the test unless it exits cleanly.
 func (p *Process) Stop() {
 	p.t.Helper()

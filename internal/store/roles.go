@@ -18,7 +18,7 @@ func ensureRoles(ctx context.Context, tx *gorm.DB) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if roles.MayCreate && (roles.Usable() == "" || roles.Inherits) {
+	if roles.MayCreate && (roles.Usable() == "" || roles.Inherits || roles.Citus && !roles.LogsIn) {
 		if err := pg.ExecAll(ctx, tx, roleStatements(roles)); err != nil {
 			return "", fmt.Errorf("set up the role %s: %w", roles.Request, err)
 		}
@@ -57,6 +57,9 @@ func roleStatements(roles pg.Roles) []string {
 		statements = create(request)
 	case roles.Unsafe:
 		statements = []string{"ALTER ROLE " + request + " NOSUPERUSER NOBYPASSRLS"}
+	}
+	if roles.Citus {
+		statements = append(statements, "ALTER ROLE "+request+" LOGIN")
 	}
 	if roles.Superuser {
 		return statements

@@ -4,6 +4,7 @@ package store
 
 import (
 	"context"
+	"crypto/rand"
 	"embed"
 	"fmt"
 	"io/fs"
@@ -137,4 +138,17 @@ func Pin(ctx context.Context, db *pg.DB, name, value string) (held string, err e
 		return pg.QueryRow(ctx, tx, `SELECT value FROM public.metacore_settings WHERE name = $1`, []any{name}, &held)
 	})
 	return held, err
+}
+
+// Identity tells a database from any other, and as a rule from a copy that was restored from a dump.
+func Identity(ctx context.Context, db *pg.DB) (string, error) {
+	name, err := Pin(ctx, db, "identity", rand.Text())
+	if err != nil {
+		return "", err
+	}
+	var oid string
+	err = db.Run(ctx, pg.AllTenants(), pg.Statement{
+		SQL: `SELECT oid::text FROM pg_database WHERE datname = current_database()`, Read: func(row pg.Row) error { return row.Scan(&oid) },
+	})
+	return name + oid, err
 }

@@ -1,0 +1,86 @@
+package ddl
+
+import (
+	"context"
+	"slices"
+
+	"gorm.io/gorm"
+
+	"github.com/metacore/metacore/internal/pg"
+	"github.com/metacore/metacore/internal/sqltext"
+)
+
+// Undistributed returns the tables of a shared schema that Citus does not have yet, reference data
+// first. Tables that foreign keys join are one group, since Citus must have all of them or none.
+// In a group, a table comes after those that it refers to.
+func (l Layout) Undistributed(ctx context.Context, tx *gorm.DB) (groups [][]*Table, err error) {
+	tables, err := InspectSchema(ctx, tx, l.Schema)
+	if err != nil {
+		return nil, err
+	}
+	// A partition goes with its parent.
+	names, err := pg.Column[string](ctx, tx, `SELECT relname::text FROM pg_class c WHERE oid = ANY (`+InSchema("pg_class")+`) AND relkind IN ('r', 'p') AND NOT relispartition
+		AND NOT EXISTS (SELECT FROM pg_dist_partition WHERE logicalrelid = c.oid AND (partmethod = 'h' OR repmodel = 't')) ORDER BY 1`, l.Schema)
+	for _, ofTenants := range []bool{false, true} {
+		waiting := Tables{}
+		for _, name := range names {
+			if table := tables[name]; (table.Tenant != "") == ofTenants && !l.Protection(table).Closed {
+				waiting[name] = table
+			}
+		}
+		for len(waiting) > 0 {
+			groups = append(groups, targetsFirst(waiting.takeJoined(waiting.Sorted()[0])))
+		}
+	}
+	return groups, err
+}
+
+func (t *Table) refersTo(other *Table) bool {
+	return t != other && slices.ContainsFunc(t.ForeignKeys, func(key ForeignKey) bool { return key.Schema == other.Schema && key.Table == other.Name })
+}
+
+// takeJoined removes and returns a table and all that foreign keys join to it.
+func (all Tables) takeJoined(table *Table) []*Table {
+	delete(all, table.Name)
+	joined := []*Table{table}
+	for _, other := range all.Sorted() {
+		if all[other.Name] != nil && (table.refersTo(other) || other.refersTo(table)) {
+			joined = append(joined, all.takeJoined(other)...)
+		}
+	}
+	return joined
+}
+
+// targetsFirst takes any table of a cycle, for Citus to say what it makes of that.
+func targetsFirst(tables []*Table) (ordered []*Table) {
+	for len(tables) > 0 {
+		i := max(slices.IndexFunc(tables, func(t *Table) bool { return !slices.ContainsFunc(tables, t.refersTo) }), 0)
+		ordered = append(ordered, tables[i])
+		tables = slices.Delete(tables, i, i+1)
+	}
+	return ordered
+}
+
+// Distribute hands a group to Citus with its rows. Tables that are distributed by a uuid are
+// co-located by default, so each tenant's rows share a worker.
+func Distribute(ctx context.Context, tx *gorm.DB, group []*Table) error {
+	for _, table := range group {
+		statement, args := `SELECT create_reference_table($1::text::regclass)`, []any{sqltext.Ident(table.Schema, table.Name)}
+		if table.Tenant != "" {
+			statement, args = `SELECT create_distributed_table($1::text::regclass, $2)`, append(args, table.Tenant)
+		}
+		if err := pg.Exec(ctx, tx, statement, args...); err != nil {
+			return err
+		}
+	}
+	// The coordinator's own copy would keep rows that a purge has destroyed.
+	for _, table := range group {
+		if table.Tenant == "" {
+			continue
+		}
+		if err := pg.Exec(ctx, tx, `SELECT truncate_local_data_after_distributing_table($1::text::regclass)`, sqltext.Ident(table.Schema, table.Name)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
