@@ -23,6 +23,7 @@ func (c *call) explain(err error, values *plan.Write) error {
 	if sent == nil {
 		return err
 	}
+	sent = c.service.cfg.DB.Unsharded(sent, c.Schema)
 	// A write's own table may go by a partition's name, and its triggers may write to others.
 	var explained *modelbase.Error
 	ours := sent.SchemaName == c.Schema && sent.TableName == c.Model.Table

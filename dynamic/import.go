@@ -54,7 +54,8 @@ func (c *call) importFile(ctx context.Context, content []byte, options sheet.Opt
 	if c.importing = true; u != nil {
 		u.updating.importing = true
 	}
-	im := &importer{call: c, upsert: u, columns: c.importable(), bulk: u == nil && hooks.empty() && c.Factory == nil && c.withAllColumns().NewBulk() != nil}
+	im := &importer{call: c, upsert: u, columns: c.importable()}
+	im.bulk = u == nil && hooks.empty() && c.Factory == nil && c.withAllColumns().NewBulk() != nil && !c.service.cfg.DB.HasCitus()
 	file, err := sheet.Open(content, im.columns, options)
 	if err != nil {
 		return im.report, err

@@ -182,6 +182,8 @@ func (w writer) readBack(ctx context.Context, dst []byte, key string) ([]byte, e
 func (w writer) planned(ctx context.Context, dst []byte, key *string, values *plan.Write, statement func(*plan.Write) pg.Statement) ([]byte, error) {
 	if values.Problems != nil {
 		return dst, w.refuse(ctx, key, values)
+	} else if w.needsSteps() {
+		return w.inSteps(ctx, dst, key, values)
 	}
 	dst, err := w.record(ctx, dst, statement(values))
 	if errors.Is(err, modelbase.ErrNotFound) {
@@ -194,7 +196,10 @@ func (w writer) remove(ctx context.Context, dst []byte, key string) ([]byte, err
 	if w.Factory != nil {
 		return append(dst, w.locked...), w.explain(hostmodel.Delete(w.tx, &w.Source, key), nil)
 	}
-	dst, err := w.record(ctx, dst, w.Delete(key))
+	// Nobody is shown the labels.
+	bare := *w.call
+	bare.Links = nil
+	dst, err := writer{call: &bare, tx: w.tx}.record(ctx, dst, bare.Delete(key))
 	return dst, w.explain(err, nil)
 }
 

@@ -17,9 +17,15 @@ import (
 )
 
 // Cache is safe for concurrent use.
+//
+// It holds functions, and not otter's type: the compiler would build all of that again in each
+// package that can reach a Cache, which takes minutes.
 type Cache[K comparable, V any] struct {
-	entries *otter.Cache[K, entry[V]]
-	ttl     time.Duration
+	peek   func(K) (entry[V], bool)
+	put    func(K, entry[V]) (entry[V], bool)
+	remove func(K) (entry[V], bool)
+	load   func(context.Context, K, func(context.Context, K) (entry[V], error)) (entry[V], error)
+	ttl    time.Duration
 }
 
 // Otter can expire entries too, but only with a goroutine that must be stopped.
@@ -30,18 +36,26 @@ type entry[V any] struct {
 
 // New returns a cache whose values weigh at most maxWeight in all. With a ttl of
 // 0 they do not expire, and with a negative one nothing is kept.
+//
+//go:noinline
 func New[K comparable, V any](maxWeight uint64, ttl time.Duration, weigh func(V) int) *Cache[K, V] {
-	return &Cache[K, V]{ttl: ttl, entries: otter.Must(&otter.Options[K, entry[V]]{
+	entries := otter.Must(&otter.Options[K, entry[V]]{
 		MaximumWeight: maxWeight,
 		Weigher:       func(_ K, e entry[V]) uint32 { return uint32(min(max(weigh(e.value), 1), 1<<30)) },
-	})}
+	})
+	return &Cache[K, V]{
+		ttl: ttl, peek: entries.GetIfPresent, put: entries.Set, remove: entries.Invalidate,
+		load: func(ctx context.Context, key K, load func(context.Context, K) (entry[V], error)) (entry[V], error) {
+			return entries.Get(ctx, key, otter.LoaderFunc[K, entry[V]](load))
+		},
+	}
 }
 
 // Peek returns the value under key, if there is a fresh one.
 func (c *Cache[K, V]) Peek(key K) (value V, ok bool) {
-	e, ok := c.entries.GetIfPresent(key)
+	e, ok := c.peek(key)
 	if ok && c.ttl != 0 && time.Since(e.loaded) >= c.ttl {
-		c.entries.Invalidate(key)
+		c.remove(key)
 		return value, false
 	}
 	return e.value, ok
@@ -50,7 +64,7 @@ func (c *Cache[K, V]) Peek(key K) (value V, ok bool) {
 // Put stores a value.
 func (c *Cache[K, V]) Put(key K, value V) {
 	if c.ttl >= 0 {
-		c.entries.Set(key, entry[V]{value, time.Now()})
+		c.put(key, entry[V]{value, time.Now()})
 	}
 }
 
@@ -66,10 +80,10 @@ func (c *Cache[K, V]) Load(ctx context.Context, key K, load func(context.Context
 	if c.ttl < 0 || pg.TxFrom(ctx) != nil {
 		return load(ctx)
 	}
-	e, err := c.entries.Get(ctx, key, otter.LoaderFunc[K, entry[V]](func(ctx context.Context, _ K) (entry[V], error) {
+	e, err := c.load(ctx, key, func(ctx context.Context, _ K) (entry[V], error) {
 		value, err := load(context.WithoutCancel(ctx))
 		return entry[V]{value, time.Now()}, err
-	}))
+	})
 	return e.value, err
 }
 

@@ -1,10 +1,14 @@
 package pg
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"regexp"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/metacore/metacore/internal/sqltext"
 )
@@ -45,4 +49,30 @@ func (db *DB) runOnCitus(ctx context.Context, conn *pgx.Conn, scope Scope, state
 		_ = raw.Close(ctx) // it must not go back to the pool with its tenant
 	}
 	return err
+}
+
+var (
+	quotedName  = regexp.MustCompile(`(constraint|table|relation|column) "([^"]+)"`)
+	shardSuffix = regexp.MustCompile(`_\d{6,}$`)
+)
+
+// Unsharded gives a broken constraint the names that it would have without Citus. A worker's error
+// has them only in its message, and with the shard's number. Its schema is taken to be this one.
+func (db *DB) Unsharded(sent *pgconn.PgError, schema string) *pgconn.PgError {
+	if !db.citus || !strings.HasPrefix(sent.Code, ClassIntegrity) {
+		return sent
+	}
+	named := *sent
+	named.SchemaName = cmp.Or(sent.SchemaName, schema)
+	for _, match := range quotedName.FindAllStringSubmatch(sent.Message, -1) {
+		switch name := shardSuffix.ReplaceAllString(match[2], ""); match[1] {
+		case "constraint":
+			named.ConstraintName = name
+		case "column":
+			named.ColumnName = match[2]
+		default:
+			named.TableName = name
+		}
+	}
+	return &named
 }

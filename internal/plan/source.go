@@ -22,6 +22,8 @@ type Source struct {
 	Trashed modelbase.Trashed
 	// GivenKey is what a create takes for a key that would be generated.
 	GivenKey string
+	// Unchecked leaves it to the caller to see that a write keeps its row in reach.
+	Unchecked bool
 	// picked is nil unless records have only some of the columns.
 	picked *Table
 }

@@ -62,7 +62,7 @@ func (b *builder) returning() *builder {
 }
 
 func (b *builder) staysInReach() *builder {
-	if b.Reach != nil {
+	if b.Reach != nil && !b.Unchecked {
 		b.write(", CASE WHEN ", b.within(b.Reach, "t"), " THEN true ELSE public.metacore_refuse() END")
 	}
 	return b
