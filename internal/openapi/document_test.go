@@ -201,6 +201,7 @@ func TestColumnsHaveTheirTypes(t *testing.T) {
 	}
 	assert.Equal(t, []string{"name"}, schemas["items.Create"].Required)
 	assert.Equal(t, []string{"iso"}, schemas["countries.Partial"].Required)
+	assert.Equal(t, []string{"aisle", "shelf"}, schemas["bins.Partial"].Required)
 	assert.Empty(t, schemas["items.Update"].Required)
 
 	// A viewer renders a description as CommonMark, and so would the labels' markup there.

@@ -55,7 +55,10 @@ func (m *model) partial() *schema {
 		return anyOf(ref("Reference"), ref(target.named("Partial")), typed("null"))
 	})
 	s.Description = "A record, which is whole unless `fields` picks columns, or it is an update's of a row that the caller may not read."
-	s.Required = []string{m.Key.Name}
+	// In the order in which an id has them.
+	if s.Required = namesOf(m.KeyParts); m.KeyParts == nil {
+		s.Required = []string{m.Key.Name}
+	}
 	return s
 }
 
