@@ -32,6 +32,8 @@ type Config struct {
 	App host.AppConfig
 	// Routes adds the host's own routes to the authenticated group "/api".
 	Routes func(app *host.App, api fiber.Router)
+	// Root adds routes that need no token, outside "/api".
+	Root func(server *fiber.App)
 }
 
 // Kernel is a running App. All of it is cleaned up after the test.
@@ -72,6 +74,9 @@ func New(t testing.TB, cfg Config) *Kernel {
 	app.MountOptions(api)
 	if cfg.Routes != nil {
 		cfg.Routes(app, api)
+	}
+	if cfg.Root != nil {
+		cfg.Root(server)
 	}
 	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
 	must(t, err)

@@ -29,6 +29,23 @@ func serve(t *testing.T, body string) string {
 	return server.URL + "/"
 }
 
+func TestTheKeyboardAndTheDevice(t *testing.T) {
+	page := New(t)
+	page.Open(serve(t, `<button>First</button><input aria-label="Digits" onkeydown="if (/^[a-z]$/.test(event.key)) event.preventDefault()">
+		<select aria-label="Size" onchange="document.title = value"><option>Small<option>Large</select>`))
+	page.TabTo(Role("textbox", "Digits"))
+	page.Press("1a2")
+	var typed string
+	page.Evaluate(`Promise.resolve(document.activeElement.value)`, &typed)
+	require.Equal(t, "12", typed)
+
+	page.Choose(Role("combobox", "Size"), "Large")
+	page.WaitFocus(Role("combobox", "Size"))
+	page.Resize(360, 740)
+	page.Prefer("dark")
+	page.WaitTrue(`document.title === 'Large' && innerWidth === 360 && matchMedia('(prefers-color-scheme: dark)').matches`)
+}
+
 func TestStepsActAsAUser(t *testing.T) {
 	page := New(t)
 	url := serve(t, `<p id="said"></p><script>const say = text => { said.textContent = text }</script>

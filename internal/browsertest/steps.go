@@ -8,6 +8,7 @@ import (
 	"iter"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/cdproto/dom"
@@ -77,7 +78,22 @@ func (p *Page) Fill(target Target, text string) {
 // Press sends keys, such as kb.Escape, to the element that has the focus.
 func (p *Page) Press(keys string) {
 	p.t.Helper()
-	p.do(fmt.Sprintf("press %q", keys), func(ctx context.Context) error { return chromedp.Do(ctx, chromedp.KeyEvent(keys)) })
+	p.do(fmt.Sprintf("press %q", keys), func(ctx context.Context) error {
+		for _, key := range keys {
+			events := kb.Encode(key)
+			// Sent apart from its key, a character is typed even if the page has prevented that.
+			if len(events) == 3 {
+				events[0].Text, events[0].UnmodifiedText = events[1].Text, events[1].UnmodifiedText
+				events = slices.Delete(events, 1, 2)
+			}
+			for _, event := range events {
+				if _, err := chromedp.Call(ctx, input.DispatchKeyEvent, *event); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
 }
 
 // File is one that is uploaded or downloaded.
@@ -161,26 +177,34 @@ const aimScript = `async function () {
 }`
 
 func aim(ctx context.Context, target Target) (at point, err error) {
+	value, err := callOn(ctx, target, aimScript)
+	if err == nil {
+		err = json.Unmarshal(value, &at)
+	}
+	return at, err
+}
+
+// callOn calls a function on the one element that matches, and returns its value as JSON.
+func callOn(ctx context.Context, target Target, function string) ([]byte, error) {
 	found, err := target.all(ctx)
 	if err != nil {
-		return at, err
+		return nil, err
 	}
 	if len(found) != 1 {
-		return at, fmt.Errorf("%d elements match", len(found))
+		return nil, fmt.Errorf("%d elements match", len(found))
 	}
 	element, err := chromedp.Call(ctx, dom.ResolveNode, dom.ResolveNodeParams{BackendNodeID: found[0].element})
 	if err != nil {
-		return at, err
+		return nil, err
 	}
 	answer, err := chromedp.Call(ctx, runtime.CallFunctionOn, runtime.CallFunctionOnParams{
-		FunctionDeclaration: aimScript, ObjectID: element.Object.ObjectID, AwaitPromise: new(true), ReturnByValue: new(true),
+		FunctionDeclaration: function, ObjectID: element.Object.ObjectID, AwaitPromise: new(true), ReturnByValue: new(true),
 	})
 	if err != nil {
-		return at, err
+		return nil, err
 	}
 	if answer.ExceptionDetails != nil {
-		return at, errors.New(describe(answer.ExceptionDetails.Exception))
+		return nil, errors.New(describe(answer.ExceptionDetails.Exception))
 	}
-	err = json.Unmarshal(answer.Result.Value, &at)
-	return at, err
+	return answer.Result.Value, nil
 }
