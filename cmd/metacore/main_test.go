@@ -98,6 +98,7 @@ func TestProcessesThatRaceOnAnEmptyDatabaseAllServe(t *testing.T) {
 		apis := make([]string, len(servers))
 		for i, server := range servers {
 			apis[i] = server.Await(`http://\S+`)
+			require.Regexp(t, `/console/$`, server.Await(`^Console: .*`), "no token is printed for a database that is not the local one")
 		}
 		statuses := make([]int, len(servers))
 		var group sync.WaitGroup
@@ -148,6 +149,11 @@ func TestTheServerPageWorksAsWritten(t *testing.T) {
 	require.NoError(t, err)
 	require.Equal(t, 3, strings.Count(string(output), `"success":true`), string(output))
 	require.Contains(t, string(output), `"total":1`)
+
+	page, token, _ := strings.Cut(server.Await(`http://\S+/console/#token=\S+`), "#token=")
+	output, err = shell(fmt.Sprintf(`curl -sf %s; curl -sf -H "Authorization: Bearer %s" %[1]s../api/dynamic/tickets %[1]s../api/auth/settings`, page, token)).Output()
+	require.NoError(t, err)
+	require.Regexp(t, `(?s)<title>Metacore.*The printer is on fire.*token_ttl_seconds`, string(output))
 
 	output, err = shell("metacore addon list").Output()
 	require.NoError(t, err)

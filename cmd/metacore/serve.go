@@ -12,6 +12,7 @@ import (
 	"github.com/gofiber/fiber/v2"
 	"github.com/spf13/cobra"
 
+	"github.com/metacore/metacore/console"
 	"github.com/metacore/metacore/host"
 	"github.com/metacore/metacore/installer"
 	"github.com/metacore/metacore/localpg"
@@ -24,7 +25,7 @@ func serveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "serve [--addon DIR]...",
 		Short: "Serve the API",
-		Long:  "Serve the API at /api until interrupted.\n\n" + environment,
+		Long:  "Serve the API at /api, and the console at /console/, until interrupted.\n\n" + environment,
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			bundles := make([]*installer.Bundle, len(dirs))
@@ -39,7 +40,7 @@ func serveCommand() *cobra.Command {
 				return err
 			}
 			return withApp(cmd.Context(), env, localpg.Ensure, func(app *host.App) error {
-				return serve(cmd.Context(), cmd.OutOrStdout(), app, env.Addr, bundles)
+				return serve(cmd.Context(), cmd.OutOrStdout(), app, env, bundles)
 			})
 		},
 	}
@@ -47,7 +48,7 @@ func serveCommand() *cobra.Command {
 	return cmd
 }
 
-func serve(ctx context.Context, out io.Writer, app *host.App, address string, bundles []*installer.Bundle) error {
+func serve(ctx context.Context, out io.Writer, app *host.App, env host.Env, bundles []*installer.Bundle) error {
 	for _, bundle := range bundles {
 		// An addon in error, or one that was upgraded since, must not keep the others from being served.
 		switch _, err := app.Installer.Publish(ctx, bundle); {
@@ -65,11 +66,18 @@ func serve(ctx context.Context, out io.Writer, app *host.App, address string, bu
 	server.Get("/metrics", collector.Handler())
 	server.Use(collector.Middleware)
 	app.MountOptions(app.Mount(server.Group("/api")))
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
+	if err := console.Mount(server, console.Config{}); err != nil {
+		return err
+	}
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", env.Addr)
 	if err != nil {
 		return fmt.Errorf("%w; METACORE_ADDR chooses the address", err)
 	}
-	_, _ = fmt.Fprintf(out, "Serving http://%s/api\n", listener.Addr()) // nobody may be reading
+	link, err := consoleLink(env, listener.Addr())
+	if err != nil {
+		return errors.Join(err, listener.Close())
+	}
+	_, _ = fmt.Fprintf(out, "Serving http://%s/api\nConsole: %s\n", listener.Addr(), link) // nobody may be reading
 	return app.Serve(ctx, server, listener)
 }
 

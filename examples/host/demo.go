@@ -12,6 +12,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/auth"
+	"github.com/metacore/metacore/console"
 	"github.com/metacore/metacore/examples/addons"
 	"github.com/metacore/metacore/host"
 	"github.com/metacore/metacore/installer"
@@ -86,8 +87,11 @@ func installDemo(ctx context.Context, app *host.App) error {
 }
 
 func printWelcome(address net.Addr, secret []byte) error {
-	token, err := auth.Sign(secret, ownerOf(bakery), 24*time.Hour)
-	if err != nil {
+	operator := ownerOf(bakery)
+	operator.Roles = append(operator.Roles, "platform_owner")
+	token, ownerErr := auth.Sign(secret, ownerOf(bakery), 24*time.Hour)
+	operatorToken, operatorErr := auth.Sign(secret, operator, 24*time.Hour)
+	if err := errors.Join(ownerErr, operatorErr); err != nil {
 		return err
 	}
 	fmt.Printf(`Serving http://%s/api, with the models tickets, comments, contacts, companies,
@@ -103,6 +107,10 @@ The second tenant has other rows. For its token:
 
 go run ./cmd/metacore token --org %[3]s --role owner
 
-`, address, token, garage)
+The console, signed in as the first tenant's owner and as the operator:
+
+%[4]s
+
+`, address, token, garage, console.Link("http://"+address.String()+"/console", operatorToken))
 	return nil
 }

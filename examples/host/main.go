@@ -13,6 +13,7 @@ import (
 	"github.com/gofiber/fiber/v2"
 
 	"github.com/metacore/metacore/auth"
+	"github.com/metacore/metacore/console"
 	"github.com/metacore/metacore/dynamic"
 	"github.com/metacore/metacore/host"
 	"github.com/metacore/metacore/localpg"
@@ -65,6 +66,7 @@ func main() {
 	})
 
 	server := fiber.New(app.FiberConfig())
+	check(console.Mount(server, console.Config{}))
 	api := app.Mount(server.Group("/api"))
 	app.MountOptions(api)
 	api.Post("/tickets/:id/escalate", app.Permission.Gate(auth.UserFrom, permission.Cap("tickets", "escalate")),

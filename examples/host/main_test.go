@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -52,6 +53,10 @@ func TestThePrintedCurlLineReturnsRowsOnEveryRun(t *testing.T) {
 		for _, model := range []string{"customers", "leads", "stock"} {
 			require.Len(t, curl[[]struct{}](t, api+"/dynamic/"+model), 1, model)
 		}
+
+		_, token, _ := strings.Cut(example.Await(`^http://\S+/console/#token=\S+`), "#token=")
+		asOperator := regexp.MustCompile(`eyJ[^']+`).ReplaceAllLiteralString(api, token)
+		require.Equal(t, []string{"owner", "platform_owner"}, curl[struct{ Roles []string }](t, asOperator+"/users/me/permissions").Roles)
 
 		example.Stop()
 		require.NoFileExists(t, filepath.Join(dir, "postgres", "data", "postmaster.pid"))
