@@ -34,7 +34,8 @@ func TestCitusConvertsAnInstallWithItsData(t *testing.T) {
 	bundle, err := installer.Loader{}.Read(strings.NewReader(strings.Replace(at.Manifest, `"model_definitions": [`, `"model_definitions": [
 		{"table_name":"countries","columns":[{"name":"name","type":"text"}]},`, 1)))
 	require.NoError(t, err)
-	bundle.Migrations = []dynamic.Migration{{Name: "1.sql", SQL: "CREATE TABLE legacy (id uuid PRIMARY KEY, org_id uuid)"}}
+	bundle.Migrations = []dynamic.Migration{{Name: "1.sql", SQL: "CREATE TABLE legacy (id uuid PRIMARY KEY, org_id uuid);" +
+		"CREATE TABLE policed (org_id uuid); CREATE POLICY own ON policed AS RESTRICTIVE USING (true)"}}
 	create := func(app *host.App, user auth.User, model string, values map[string]any) any {
 		record, err := app.Dynamic.Create(t.Context(), model, user, values)
 		require.NoError(t, err)
@@ -65,4 +66,9 @@ func TestCitusConvertsAnInstallWithItsData(t *testing.T) {
 		require.Equal(t, 1, seen, "the workers' policy alone keeps tenants apart")
 		create(k.App, user, "notes", map[string]any{"contact_id": create(k.App, user, "contacts", map[string]any{"name": "New"})})
 	}
+
+	bundle.Manifest.Version = "1.1.0"
+	bundle.Migrations = append(bundle.Migrations, dynamic.Migration{Name: "2.sql", SQL: "CREATE POLICY own ON notes AS RESTRICTIVE USING (true)"})
+	_, err = k.Installer.Publish(t.Context(), bundle)
+	require.ErrorContains(t, err, "Citus would make permissive")
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/jackc/pgx/v5/pgconn"
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/internal/pg"
@@ -65,6 +66,11 @@ func targetsFirst(tables []*Table) (ordered []*Table) {
 // co-located by default, so each tenant's rows share a worker.
 func Distribute(ctx context.Context, tx *gorm.DB, group []*Table) error {
 	for _, table := range group {
+		if own, err := withOwnPolicies(ctx, tx, table.Schema); err != nil {
+			return err
+		} else if slices.Contains(own, table.Name) {
+			return &pgconn.PgError{Message: table.Name + " " + policyLost}
+		}
 		statement, args := `SELECT create_reference_table($1::text::regclass)`, []any{sqltext.Ident(table.Schema, table.Name)}
 		if table.Tenant != "" {
 			statement, args = `SELECT create_distributed_table($1::text::regclass, $2)`, append(args, table.Tenant)
@@ -83,4 +89,29 @@ func Distribute(ctx context.Context, tx *gorm.DB, group []*Table) error {
 		}
 	}
 	return nil
+}
+
+// Citus makes every policy permissive on a shard. The kernel's own mean the same either way, but
+// any other would then open every tenant's rows where it was meant to close some.
+const policyLost = "has a policy of its own, which Citus would make permissive"
+
+func withOwnPolicies(ctx context.Context, tx *gorm.DB, schema string) ([]string, error) {
+	return pg.Column[string](ctx, tx, `SELECT DISTINCT (SELECT relname::text FROM pg_class WHERE oid = polrelid) FROM `+ownPoliciesSQL, schema)
+}
+
+// checkPolicies gives a Refusal for a distributed table that has been given a policy.
+func (l Layout) checkPolicies(ctx context.Context, tx *gorm.DB, tables Tables) error {
+	own, err := withOwnPolicies(ctx, tx, l.Schema)
+	if err != nil || len(own) == 0 {
+		return err
+	}
+	if citus, err := exists(ctx, tx, `SELECT FROM pg_extension WHERE extname = 'citus'`); !citus {
+		return err
+	}
+	distributed, err := pg.Column[string](ctx, tx, `SELECT name FROM unnest($2::text[]) name
+		WHERE format('%I.%I', $1::text, name)::regclass IN (SELECT logicalrelid FROM pg_dist_partition)`, l.Schema, sqltext.Array(own))
+	if len(distributed) > 0 {
+		return Refusal{finding(tables[distributed[0]].Model(), "", "it is distributed, and %s", policyLost)}
+	}
+	return err
 }

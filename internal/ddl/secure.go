@@ -79,6 +79,9 @@ func (l Layout) Secure(ctx context.Context, tx *gorm.DB, requestRole string) (Ta
 	if err := Protect(ctx, tx, requestRole, l.Schema, protections...); err != nil {
 		return nil, err
 	}
+	if err := l.checkPolicies(ctx, tx, tables); err != nil {
+		return nil, err
+	}
 	return tables, l.tame(ctx, tx, requestRole)
 }
 
