@@ -94,10 +94,12 @@ func (a *Authenticator) Verify(token string) (modelbase.AuthUser, error) {
 // Term returns how to tell that the request's caller, who has passed Middleware, still would: until
 // when at most, and a check to repeat. For a caller whom the Resolver found, both are zero.
 func (a *Authenticator) Term(c *fiber.Ctx) (expires time.Time, check func() error) {
-	token := strings.Clone(Bearer(c))
-	if user, err := a.Verify(token); err != nil || user.GetID() != UserFrom(c).GetID() {
-		return expires, nil
+	if a.resolver != nil {
+		if user, err := a.resolver(c); user != nil && err == nil {
+			return expires, nil
+		}
 	}
+	token := strings.Clone(Bearer(c))
 	var exp jwt.NumericDate
 	_ = json.Unmarshal(segment(token, 1)["exp"], &exp) // a valid token has one
 	return exp.Time, func() error {

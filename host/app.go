@@ -5,6 +5,7 @@ package host
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 	"sync/atomic"
@@ -126,25 +127,28 @@ func (a *App) ExposeTable(ctx context.Context, table string, exposure installer.
 	return nil
 }
 
-// Close gives subscribers and WebSockets five seconds to finish, stops the App's background work, and writes
+// Close gives subscribers and WebSockets five seconds each to finish, stops the App's background work, and writes
 // what the audit log still holds. Stop the HTTP server first, and close the database afterwards.
 // It may be called more than once.
 func (a *App) Close() error {
-	const patience = 5 * time.Second
-	draining, cancel := context.WithTimeout(context.Background(), patience)
-	defer cancel()
+	briefly := func(step func(context.Context)) {
+		ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
+		defer cancel()
+		step(ctx)
+	}
+	var settleErr, auditErr error
 	a.draining.Store(true)
-	a.Bus.Close(draining)
-	a.Hub.Close(draining)
+	briefly(func(ctx context.Context) { settleErr = a.db.Settle(ctx) })
+	briefly(a.Bus.Close)
+	briefly(a.Hub.Close)
 	a.stop()
 	a.running.Wait()
 	a.feed.Close()
 	a.relay.Close()
 	a.Fetcher.Close()
 	a.closeProvider()
-	ctx, cancel := context.WithTimeout(context.Background(), patience)
-	defer cancel()
-	return a.Audit.Flush(ctx)
+	briefly(func(ctx context.Context) { auditErr = a.Audit.Flush(ctx) })
+	return errors.Join(settleErr, auditErr)
 }
 
 func (a *App) closeProvider() {

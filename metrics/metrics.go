@@ -40,7 +40,7 @@ func (c *Collector) Middleware(request *fiber.Ctx) error {
 		}
 	}
 	// A request that matches nothing has the route of the last middleware.
-	c.requests.WithLabelValues(request.Method(), request.Route().Path, strconv.Itoa(request.Response().StatusCode())).Observe(time.Since(start).Seconds())
+	c.requests.WithLabelValues(strings.Clone(request.Method()), strings.Clone(request.Route().Path), strconv.Itoa(request.Response().StatusCode())).Observe(time.Since(start).Seconds())
 	return nil
 }
 

@@ -30,17 +30,37 @@ type written struct {
 const maxNamed = 100
 
 func (w *written) add(row pg.Row) error {
-	const own = 2
-	if w.plan.Write.Returns {
+	write := w.plan.Write
+	fields, _ := row.Raw()
+	key := write.Target.Primary()
+	own := len(key) + len(write.Referring)
+	if write.Returns {
 		w.found.add(row, own)
 	}
-	_, values := row.Raw()
-	key, references := values[len(values)-own], values[len(values)-1]
-	if w.references[string(references)] = true; len(w.keys) == maxNamed {
+	valuesOf := func(names []string, from int) plan.Body {
+		values := make(plan.Body, len(names))
+		for i, name := range names {
+			values[name] = row.AppendUntyped(nil, from+i)
+		}
+		return values
+	}
+	if len(w.keys) < maxNamed {
+		w.keys = append(w.keys, valuesOf(key, len(fields)-own))
+	}
+	if len(write.Referring) == 0 {
 		return nil
 	}
-	w.keys = append(w.keys, nil)
-	return json.Unmarshal(key, &w.keys[len(w.keys)-1])
+	// As PostgreSQL wrote them, so that it reads them back the same.
+	_, raw := row.Raw()
+	references := map[string]string{}
+	for i, value := range raw[len(raw)-len(write.Referring):] {
+		if value != nil {
+			references[write.Referring[i]] = string(value)
+		}
+	}
+	doc, err := json.Marshal(references)
+	w.references[string(doc)] = true
+	return err
 }
 
 // checkReferences refuses a row that refers to another tenant's, exactly as its foreign key refuses
@@ -70,7 +90,7 @@ var actions = map[sqlguard.Operation]string{sqlguard.Insert: changes.Created, sq
 
 func (w *written) publish(ctx context.Context) error {
 	write, stream := w.plan.Write, w.proxy.k.Changes
-	if len(w.keys) == 0 {
+	if w.found.Count == 0 {
 		return nil
 	}
 	change := changes.Change{Org: w.org, Addon: write.Target.Addon, Table: write.Target.Name, Action: changes.Changed, Count: int(w.found.Count), ByAddon: w.addon}

@@ -3,6 +3,7 @@ package ws
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"maps"
 	"slices"
 	"time"
@@ -53,9 +54,10 @@ type access struct {
 // accessTo returns nil if they may not. Once warm, it does no I/O.
 func (s *socket) accessTo(model string) (*access, error) {
 	ctx := modelbase.WithUser(context.Background(), s.user)
-	view, err := s.hub.cfg.Registry.View(ctx, s.org)
-	entry, found := view.Find(model)
-	if err != nil || !found {
+	_, entry, err := s.hub.cfg.Registry.Lookup(ctx, s.org, model)
+	if errors.Is(err, modelbase.ErrNotFound) {
+		return nil, nil
+	} else if err != nil {
 		return nil, err
 	}
 	rules, granted, err := s.hub.cfg.Permission.Rules(ctx, s.user, entry, permission.ActionRead)

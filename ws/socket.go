@@ -172,7 +172,7 @@ func (s *socket) write() {
 		} else if kind == websocket.CloseMessage {
 			// The reader ends with the client's own close frame, or in a moment without it.
 			s.change(func() { s.ended = true })
-			_ = s.conn.NetConn().SetReadDeadline(time.Now().Add(time.Second))
+			time.AfterFunc(time.Second, s.drop)
 		}
 	}
 }

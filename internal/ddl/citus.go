@@ -30,7 +30,7 @@ func (l Layout) Undistributed(ctx context.Context, tx *gorm.DB) (groups [][]*Tab
 			}
 		}
 		for len(waiting) > 0 {
-			groups = append(groups, targetsFirst(waiting.takeJoined(waiting.Sorted()[0])))
+			groups = append(groups, TargetsFirst(waiting.takeJoined(waiting.Sorted()[0])))
 		}
 	}
 	return groups, err
@@ -52,8 +52,8 @@ func (all Tables) takeJoined(table *Table) []*Table {
 	return joined
 }
 
-// targetsFirst takes any table of a cycle, for Citus to say what it makes of that.
-func targetsFirst(tables []*Table) (ordered []*Table) {
+// TargetsFirst puts each table after those that it refers to, as far as cycles allow.
+func TargetsFirst(tables []*Table) (ordered []*Table) {
 	for len(tables) > 0 {
 		i := max(slices.IndexFunc(tables, func(t *Table) bool { return !slices.ContainsFunc(tables, t.refersTo) }), 0)
 		ordered = append(ordered, tables[i])

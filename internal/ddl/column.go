@@ -18,7 +18,7 @@ const deprecated = "Deprecated: no longer in the model"
 func (s *subject) forbid(c *Change, refusal, rows string, columns ...string) {
 	c.refusal = refusal
 	if !slices.ContainsFunc(columns, func(name string) bool { return s.Pending.Rewrites(s.model.Table, name) }) {
-		c.probe = "SELECT FROM " + tableSQL(s.model) + " t" + rows
+		c.probe = "SELECT 1 FROM " + tableSQL(s.model) + " t" + rows
 	}
 }
 

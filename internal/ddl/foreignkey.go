@@ -127,7 +127,7 @@ func (s *subject) addKeyTo(column *modelbase.Column, target *Table, key string) 
 	}
 	rows := " WHERE t." + quoted + " IS NOT NULL"
 	if isNew := target.Kind == ""; !isNew {
-		rows += " AND NOT EXISTS (SELECT FROM " + targetSQL + " r WHERE " + match + ")"
+		rows += " AND NOT EXISTS (SELECT 1 FROM " + targetSQL + " r WHERE " + match + ")"
 	}
 	s.forbid(c, c.refusal, rows, column.Name)
 }

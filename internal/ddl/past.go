@@ -34,7 +34,7 @@ func (d *differ) abandon(ctx context.Context, tx *gorm.DB) error {
 				return err
 			}
 		case s.table.Comment == Managed:
-			filled, err := exists(ctx, tx, "SELECT FROM "+tableSQL(model))
+			filled, err := exists(ctx, tx, "SELECT 1 FROM "+tableSQL(model))
 			if err != nil {
 				return err
 			}
@@ -59,7 +59,7 @@ func (s *subject) abandonColumns(ctx context.Context, tx *gorm.DB) error {
 			continue
 		}
 		// The operator may have filled it by hand.
-		filled, err := exists(ctx, tx, fmt.Sprintf("SELECT FROM %s WHERE %s::text <> %s",
+		filled, err := exists(ctx, tx, fmt.Sprintf("SELECT 1 FROM %s WHERE %s::text <> %s",
 			tableSQL(s.model), sqltext.Ident(column.Name), sqltext.Literal(column.Default.Value)))
 		switch {
 		case err != nil:

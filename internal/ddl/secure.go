@@ -92,7 +92,7 @@ func checkTenant(ctx context.Context, tx *gorm.DB, table *Table) error {
 	if table.Policed == "" || table.Policed == table.Tenant {
 		return nil
 	}
-	filled, err := exists(ctx, tx, "SELECT FROM "+sqltext.Ident(table.Schema, table.Name))
+	filled, err := exists(ctx, tx, "SELECT 1 FROM "+sqltext.Ident(table.Schema, table.Name))
 	if filled {
 		return Refusal{finding(table.Model(), table.Policed, "it says whose the rows are, so it must keep one of the names %s", strings.Join(names.TenantColumns, ", "))}
 	}

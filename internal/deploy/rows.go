@@ -27,6 +27,9 @@ type Rows struct {
 	schema string
 	// sources holds a FROM and WHERE for each table, in which that is "t".
 	sources map[string]string
+	// order has referring tables first, since Citus runs the parts of a statement one by one.
+	order []string
+	citus bool
 }
 
 // RowsOf finds the tables. It also fixes the time zone in which tx writes rows out.
@@ -36,7 +39,7 @@ func RowsOf(ctx context.Context, tx *gorm.DB, schema *Schema, org uuid.UUID) (Ro
 		return Rows{}, err
 	}
 	rows := Rows{schema: schema.Name, sources: map[string]string{}}
-	for _, table := range tables {
+	for _, table := range slices.Backward(ddl.TargetsFirst(tables.Sorted())) {
 		source := "FROM ONLY " + sqltext.Ident(schema.Name, table.Name) + " t"
 		switch {
 		case !table.IsTable(), table.Kind == ddl.Partitioned: // its partitions have the rows
@@ -45,8 +48,12 @@ func RowsOf(ctx context.Context, tx *gorm.DB, schema *Schema, org uuid.UUID) (Ro
 		case table.Tenant != "":
 			rows.sources[table.Name] = source + " WHERE t." + sqltext.Ident(table.Tenant) + " = " + sqltext.Literal(org.String())
 		}
+		if rows.sources[table.Name] != "" {
+			rows.order = append(rows.order, table.Name)
+		}
 	}
-	return rows, pg.Exec(ctx, tx, "SET LOCAL TimeZone = 'UTC'")
+	err = pg.QueryRow(ctx, tx, "SELECT "+pg.HasCitusSQL, nil, &rows.citus)
+	return rows, cmp.Or(err, pg.Exec(ctx, tx, "SET LOCAL TimeZone = 'UTC'"))
 }
 
 // Tally tells one state of the rows from another. It leaves out empty tables.
@@ -97,7 +104,7 @@ func (r Rows) tally(ctx context.Context, tx *gorm.DB, part func(source string) s
 		return tally, nil
 	}
 	var parts, sums []string
-	for i, table := range slices.Sorted(maps.Keys(r.sources)) {
+	for i, table := range r.order {
 		parts = append(parts, fmt.Sprintf("p%d (hash) AS (%s)", i, part(r.sources[table])))
 		sums = append(sums, fmt.Sprintf("SELECT %s, count(*), coalesce(sum(hash), 0) FROM p%d", sqltext.Literal(table), i))
 	}
@@ -141,11 +148,27 @@ func (r Rows) Delete(ctx context.Context, tx *gorm.DB, exported Tally) error {
 	return err
 }
 
+func (r Rows) deleteOnce(ctx context.Context, tx *gorm.DB) (Tally, error) {
+	if !r.citus {
+		return r.tally(ctx, tx, func(source string) string { return "DELETE " + source + " RETURNING " + rowHash })
+	}
+	// Citus cannot hash in RETURNING. A row that is added after the others are locked shows in the count.
+	locked, err := r.tally(ctx, tx, func(source string) string { return selecting(source) + " FOR UPDATE" })
+	if err != nil {
+		return nil, err
+	}
+	deleted, err := r.tally(ctx, tx, func(source string) string { return "DELETE " + source + " RETURNING 0" })
+	for table := range deleted {
+		deleted[table] = struct{ Rows, Hash int64 }{deleted[table].Rows, locked[table].Hash}
+	}
+	return deleted, err
+}
+
 func (r Rows) delete(ctx context.Context, tx *gorm.DB, exported Tally) error {
 	// An addon's triggers may write rows as others go, as to a log of its own.
 	const rounds = 5
 	for round := range rounds {
-		deleted, err := r.tally(ctx, tx, func(source string) string { return "DELETE " + source + " RETURNING " + rowHash })
+		deleted, err := r.deleteOnce(ctx, tx)
 		if sent := pg.Rejection(err); sent != nil && sent.TableName != "" {
 			return modelbase.Errorf(modelbase.CodeConflict, "rows in %s.%s stand in the way, under the rule %q", sent.SchemaName, sent.TableName, sent.ConstraintName)
 		} else if sent != nil {

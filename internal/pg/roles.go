@@ -25,7 +25,8 @@ FROM pg_database d,
 	LEFT JOIN pg_roles r ON r.rolname = wanted.name::name
 WHERE d.datname = current_database()`
 
-const hasCitusSQL = `EXISTS (SELECT FROM pg_extension WHERE extname = 'citus')`
+// HasCitusSQL is the condition that the extension is installed.
+const HasCitusSQL = `EXISTS (SELECT FROM pg_extension WHERE extname = 'citus')`
 
 // Roles is the state of the request role, and of the role that is asking.
 type Roles struct {
@@ -68,7 +69,7 @@ func ReadRoles(ctx context.Context, db *gorm.DB) (Roles, error) {
 	var r Roles
 	err := QueryRow(ctx, db, `SELECT current_database(), request.name, request.oid IS NOT NULL, request.unsafe, request.member,
 		NOT me.rolsuper AND coalesce(pg_has_role(request.oid, 'USAGE'), false), link, to_regrole(link) IS NOT NULL,
-		me.rolname, me.rolsuper, me.rolsuper OR me.rolbypassrls, me.rolsuper OR me.rolcreaterole, current_setting('role'), request.logs_in, `+hasCitusSQL+`
+		me.rolname, me.rolsuper, me.rolsuper OR me.rolbypassrls, me.rolsuper OR me.rolcreaterole, current_setting('role'), request.logs_in, `+HasCitusSQL+`
 		FROM (`+requestRoleSQL+`) request, replace(request.name, '_request_', '_link_') link, pg_roles me
 		WHERE me.rolname = current_user`, nil,
 		&r.Database, &r.Request, &r.Exists, &r.Unsafe, &r.Member, &r.Inherits, &r.Link, &r.LinkExists,
@@ -98,7 +99,7 @@ func SetTenant(tx *gorm.DB, org uuid.UUID) error {
 	err := QueryRow(tx.Statement.Context, tx, `SELECT
 		(SELECT rolsuper OR rolbypassrls FROM pg_roles WHERE rolname = current_user),
 		set_config('`+TenantSetting+`', $1, true) || set_config('`+AllTenantsSetting+`', '', true),
-		CASE WHEN member AND NOT unsafe THEN set_config('role', name, true) END, `+hasCitusSQL+`
+		CASE WHEN member AND NOT unsafe THEN set_config('role', name, true) END, `+HasCitusSQL+`
 		FROM (`+requestRoleSQL+`) request`, []any{org.String()}, &bypasses, &ignored, &dropped, &citus)
 	if err == nil && bypasses && !dropped.Valid {
 		return errors.New("this login bypasses row-level security, and there is no request role to drop to; start the kernel on this database first")
@@ -117,7 +118,7 @@ func SetAllTenants(tx *gorm.DB) error {
 	var opened sql.NullString
 	var citus bool
 	err := QueryRow(tx.Statement.Context, tx, `SELECT CASE WHEN coalesce(current_setting('`+TenantSetting+`', true), '') = ''
-		THEN set_config('`+AllTenantsSetting+`', 'on', true) END, `+hasCitusSQL, nil, &opened, &citus)
+		THEN set_config('`+AllTenantsSetting+`', 'on', true) END, `+HasCitusSQL, nil, &opened, &citus)
 	if err == nil && !opened.Valid {
 		return errors.New("the transaction already belongs to one tenant")
 	}

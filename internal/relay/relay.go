@@ -77,7 +77,10 @@ func Topic[T any](r *Relay, name string, handle func(T)) (send func(T)) {
 		return err
 	}
 	return func(value T) {
-		if !r.peers.alone() {
+		if r.peers.alone() {
+			// A replica that could not be heard may still be listening.
+			r.out.lost.Store(true)
+		} else {
 			r.out.add(json.Marshal(message[T]{name, value}))
 		}
 	}

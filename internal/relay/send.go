@@ -5,6 +5,7 @@ import (
 	"encoding/base64"
 	"strconv"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -13,8 +14,8 @@ type outbox struct {
 	mu sync.Mutex
 	// messages are JSON, each with a comma before it.
 	messages []byte
-	// lost is set once a message has not fitted.
-	lost bool
+	// lost is set once a message has been left out.
+	lost atomic.Bool
 	wake chan struct{}
 
 	// number is that of the last frame. Only the one that flushes uses it.
@@ -24,7 +25,7 @@ type outbox struct {
 func (o *outbox) add(message []byte, err error) {
 	o.mu.Lock()
 	if err != nil || len(o.messages) > maxQueuedSize {
-		o.lost = true
+		o.lost.Store(true)
 	} else {
 		o.messages = append(append(o.messages, ','), message...)
 	}
@@ -74,10 +75,10 @@ const (
 func (r *Relay) flush(ctx context.Context, leaving bool) error {
 	o := &r.out
 	o.mu.Lock()
-	batch, lost := o.messages, o.lost
-	o.messages, o.lost = nil, false
+	batch := o.messages
+	o.messages = nil
 	o.mu.Unlock()
-	if lost {
+	if o.lost.Swap(false) {
 		o.number++
 	}
 	if len(batch) == 0 {

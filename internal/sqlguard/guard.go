@@ -62,14 +62,15 @@ type Use struct {
 	Relation     *registry.Relation
 }
 
-// Write describes a change. Its SQL returns two JSON objects after what the caller asked for: the
-// row's key, and the columns of References.
+// Write describes a change. After what the caller asked for, its SQL returns the columns of the
+// primary key, and then Referring.
 type Write struct {
 	Target *registry.Relation
 	// Columns are those that the caller set.
 	Columns []string
 	// References are the foreign keys that were set, and that would accept another tenant's row.
 	References []ddl.ForeignKey
+	Referring  []string
 	// Returns means that the caller asked for rows.
 	Returns bool
 	Upsert  bool

@@ -83,12 +83,3 @@ func allOf(conditions []*pgq.Node) *pgq.Node {
 		return pgq.MakeBoolExprNode(pgq.BoolExprType_AND_EXPR, conditions, 0)
 	}
 }
-
-// objectOf is a JSON object of a row's columns.
-func objectOf(table string, columns []string) *pgq.Node {
-	var args []*pgq.Node
-	for _, column := range columns {
-		args = append(args, pgq.MakeAConstStrNode(column, 0), columnNode(table, column))
-	}
-	return callOf("jsonb_build_object", args...)
-}

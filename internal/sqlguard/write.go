@@ -124,13 +124,12 @@ func (w *writing) returning(items []*pgq.Node, existing bool) (list []*pgq.Node)
 		w.walk(item)
 		list = append(list, item)
 	}
-	var referring []string
 	for _, key := range w.ForeignKeys {
 		if w.isUnguarded(key) && slices.ContainsFunc(key.Columns, func(name string) bool { return slices.Contains(write.Columns, name) }) {
-			write.References, referring = append(write.References, key), append(referring, key.Columns...)
+			write.References, write.Referring = append(write.References, key), append(write.Referring, key.Columns...)
 		}
 	}
-	return append(list, target("", objectOf(w.as, w.Primary())), target("", objectOf(w.as, referring)))
+	return slices.Concat(list, columnTargets(w.as, w.Primary()), columnTargets(w.as, write.Referring))
 }
 
 // isUnguarded is for a host's foreign keys. The kernel guards those of addons' tables itself.

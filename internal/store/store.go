@@ -50,7 +50,9 @@ func Open(ctx context.Context, db *gorm.DB, limits modelbase.Limits) (*pg.DB, er
 		return nil, err
 	}
 	err = before.Transaction(pg.WithoutTx(ctx), pg.AllTenants(), prepare)
-	if err != nil {
+	if sent := pg.ServerError(err); sent != nil && sent.Code == pg.NoPrivilege && before.HasCitus() {
+		return nil, fmt.Errorf("on Citus the login must be a superuser, who alone can take roles to the workers: %w", err)
+	} else if err != nil {
 		return nil, err
 	}
 	return pg.Open(ctx, db, limits)
