@@ -51,6 +51,13 @@ func TestErrorsAreNotKeptAndSizeIsBounded(t *testing.T) {
 	for i := range 10_000 {
 		c.Put(i, i)
 	}
-	c.entries.CleanUp()
-	require.LessOrEqual(t, c.entries.EstimatedSize(), 100)
+	require.Eventually(t, func() bool {
+		kept := 0
+		for n := range 10_000 {
+			if _, ok := c.Peek(n); ok {
+				kept++
+			}
+		}
+		return kept <= 100
+	}, time.Minute, time.Millisecond)
 }
