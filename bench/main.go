@@ -52,13 +52,14 @@ func main() {
 		log.Fatal("the numbers must be positive, with at least a row for each tenant")
 	}
 	measurement := run
-	if o.installs > 0 {
+	switch {
+	case o.installs > 0:
 		measurement = runInstalls
-	} else if o.large > 0 {
+	case o.large > 0:
 		measurement = runLarge
-	} else if o.sockets > 0 {
+	case o.sockets > 0:
 		measurement = runRealtime
-	} else if o.sql {
+	case o.sql:
 		measurement = runSQL
 	}
 	if err := measurement(ctx, o, os.Stdout); err != nil {

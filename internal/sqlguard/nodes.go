@@ -61,8 +61,8 @@ func columnTargets(table string, columns []string) []*pgq.Node {
 	return targets
 }
 
-func callOf(name string, args ...*pgq.Node) *pgq.Node {
-	return pgq.MakeFuncCallNode(nameNodes(catalogue, name), args, 0)
+func callOf(name string) *pgq.Node {
+	return pgq.MakeFuncCallNode(nameNodes(catalogue, name), nil, 0)
 }
 
 func castTo(name string, value *pgq.Node) *pgq.Node {
