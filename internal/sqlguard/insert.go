@@ -93,7 +93,9 @@ func (w *writing) onConflict(clause *pgq.OnConflictClause) {
 	w.plan.Write.Upsert = true
 	w.declareRow("excluded")
 	w.children(clause, "infer")
-	clause.TargetList, clause.WhereClause = w.assign(clause.TargetList), w.visible(w.Relation, w.as, true, clause.WhereClause)
+	// The row that was to go in has the time already, and Citus takes no now() here.
+	clause.TargetList = w.assign(clause.TargetList, func(column string) *pgq.Node { return columnNode("excluded", column) })
+	clause.WhereClause = w.visible(w.Relation, w.as, true, clause.WhereClause)
 }
 
 // arbiter completes the columns of ON CONFLICT to the unique index that the kernel made of them,

@@ -50,12 +50,12 @@ func (c *checker) update(update *pgq.UpdateStmt) {
 	c.seesTarget = true
 	c.from(update.FromClause, 1)
 	c.children(update, "relation", "with_clause", "from_clause", "returning_list")
-	update.Relation, update.TargetList = w.table(), w.assign(update.TargetList)
+	update.Relation, update.TargetList = w.table(), w.assign(update.TargetList, func(string) *pgq.Node { return callOf("now") })
 	update.WhereClause, update.ReturningList = c.visible(w.Relation, w.as, true, update.WhereClause), w.returning(update.ReturningList, true)
 }
 
 // assign checks a SET, and adds the time of the change.
-func (w *writing) assign(assignments []*pgq.Node) []*pgq.Node {
+func (w *writing) assign(assignments []*pgq.Node, now func(column string) *pgq.Node) []*pgq.Node {
 	shape, stamped := w.Shape, false
 	for _, item := range assignments {
 		name := item.GetResTarget().Name
@@ -67,7 +67,7 @@ func (w *writing) assign(assignments []*pgq.Node) []*pgq.Node {
 	if shape.UpdatedAt == nil || stamped {
 		return assignments
 	}
-	return append(assignments, target(shape.UpdatedAt.Name, callOf("now")))
+	return append(assignments, target(shape.UpdatedAt.Name, now(shape.UpdatedAt.Name)))
 }
 
 func isNamed(column *modelbase.Column, name string) bool { return column != nil && column.Name == name }
