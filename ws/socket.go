@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net"
 	"net/http"
+	"slices"
 	"sync"
 	"time"
 
@@ -111,21 +112,26 @@ func (s *socket) change(alter func()) {
 	}
 }
 
-// offer never waits. A change that does not fit is made up for by a notice, unless the client has
-// stopped reading.
+// offer never waits. In a full queue a change gives way, and a notice makes up for it, unless the
+// client has stopped reading.
 func (s *socket) offer(item outgoing) {
 	s.change(func() {
-		switch {
-		case s.closing != nil, item.change != nil && !s.follows(item.change):
-		case len(s.queue) < s.hub.cfg.Limits.SocketQueue:
-			s.queue = append(s.queue, item)
-		case item.change != nil && (s.blockedSince.IsZero() || time.Since(s.blockedSince) < stalledAfter):
-			s.missed(item.change)
-		default:
-			s.queue, s.closing = nil, websocket.FormatCloseMessage(websocket.CloseTryAgainLater, "past the limit of queued messages")
-			if !s.blockedSince.IsZero() && time.Since(s.blockedSince) >= stalledAfter {
-				_ = s.conn.NetConn().SetDeadline(time.Now()) // it is closing either way
+		if s.closing != nil || item.change != nil && !s.follows(item.change) {
+			return
+		}
+		if s.queue = append(s.queue, item); len(s.queue) <= s.hub.cfg.Limits.SocketQueue {
+			return
+		}
+		stalled := !s.blockedSince.IsZero() && time.Since(s.blockedSince) >= stalledAfter
+		for i, queued := range slices.Backward(s.queue) {
+			if queued.change != nil && !stalled {
+				s.missed(queued.change)
+				s.queue = slices.Delete(s.queue, i, i+1)
+				return
 			}
+		}
+		if s.queue, s.closing = nil, websocket.FormatCloseMessage(websocket.CloseTryAgainLater, "past the limit of queued messages"); stalled {
+			_ = s.conn.NetConn().SetDeadline(time.Now()) // it is closing either way
 		}
 	})
 }
