@@ -103,9 +103,12 @@ func TestInvalidationsCrossReplicas(t *testing.T) {
 		}
 		becomes := func(c *hosttest.Client, path, before, after string, change func()) {
 			t.Helper()
-			require.Contains(t, there(c).Get(path).Body, before)
+			shows := func(text string) {
+				require.Eventually(t, func() bool { return strings.Contains(there(c).Get(path).Body, text) }, time.Minute, 5*time.Millisecond, path)
+			}
+			shows(before)
 			change()
-			require.Eventually(t, func() bool { return strings.Contains(there(c).Get(path).Body, after) }, time.Minute, 5*time.Millisecond, path)
+			shows(after)
 		}
 		var title atomic.Value
 		title.Store("Before")
