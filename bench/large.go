@@ -26,16 +26,13 @@ type large struct {
 
 // runLarge measures export, cursor paging and import.
 func runLarge(ctx context.Context, o options, out io.Writer) (err error) {
-	database, err := startDatabase(ctx, o)
+	o.rows, o.tenants = o.large, 1
+	database, data, err := startLoaded(ctx, o)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, database.Stop()) }()
-	o.rows, o.tenants = o.large, 1
-	l := large{options: o, databaseURL: database.URL}
-	if l.dataset, err = load(ctx, database.URL, o); err != nil {
-		return err
-	}
+	l := large{options: o, dataset: data, databaseURL: database.URL}
 	for _, measurement := range []func(context.Context, *server) (string, error){l.export("csv"), l.export("json"), l.export("xlsx"), l.deepPage, l.importAgainstCopy} {
 		// A process of its own, so that no peak is left over.
 		kernel, err := startServer(ctx, "kernel", database.URL, l.secret)

@@ -73,16 +73,25 @@ func startDatabase(ctx context.Context, o options) (*localpg.Server, error) {
 	}})
 }
 
-func run(ctx context.Context, o options, out io.Writer) (err error) {
+// startLoaded starts a database and fills it. The caller stops it, unless there is an error.
+func startLoaded(ctx context.Context, o options) (*localpg.Server, *dataset, error) {
 	database, err := startDatabase(ctx, o)
+	if err != nil {
+		return nil, nil, err
+	}
+	data, err := load(ctx, database.URL, o)
+	if err != nil {
+		return nil, nil, errors.Join(err, database.Stop())
+	}
+	return database, data, nil
+}
+
+func run(ctx context.Context, o options, out io.Writer) (err error) {
+	database, data, err := startLoaded(ctx, o)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, database.Stop()) }()
-	data, err := load(ctx, database.URL, o)
-	if err != nil {
-		return err
-	}
 	floor, err := startServer(ctx, "floor", database.URL, data.secret)
 	if err != nil {
 		return err

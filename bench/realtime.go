@@ -14,29 +14,21 @@ import (
 
 // runRealtime measures what a socket holds, and what live updates cost a create.
 func runRealtime(ctx context.Context, o options, out io.Writer) (err error) {
-	database, err := startDatabase(ctx, o)
+	database, data, err := startLoaded(ctx, o)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, database.Stop()) }()
-	data, err := load(ctx, database.URL, o)
-	if err != nil {
-		return err
-	}
 	report, err := idleSockets(ctx, o, data, database.URL)
 	if err != nil {
 		return err
 	}
 	// A database of its own keeps the server without realtime from paying for the other's messages.
-	apart, err := startDatabase(ctx, o)
+	apart, otherData, err := startLoaded(ctx, o)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, apart.Stop()) }()
-	otherData, err := load(ctx, apart.URL, o)
-	if err != nil {
-		return err
-	}
 	var servers [3]*server
 	defer func() {
 		for _, s := range servers {

@@ -22,15 +22,11 @@ const selectTicket = "SELECT id, subject, status, created_at FROM "
 
 // runSQL compares a one-row query through the proxy with the same on bare pgx.
 func runSQL(ctx context.Context, o options, out io.Writer) (err error) {
-	database, err := startDatabase(ctx, o)
+	database, data, err := startLoaded(ctx, o)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, database.Stop()) }()
-	data, err := load(ctx, database.URL, o)
-	if err != nil {
-		return err
-	}
 	proxy := sqlproxy.New(sqlproxy.Config{})
 	app, db, err := openKernel(ctx, database.URL, data.secret, func(cfg *host.AppConfig) { cfg.SQLProxy = proxy })
 	if err != nil {
