@@ -26,7 +26,10 @@ func (s *Service) openQuery(c *fiber.Ctx) (*call, modelbase.Query, error) {
 	if err := cmp.Or(openErr, queryErr); err != nil {
 		return nil, query, err
 	}
-	return call, query, call.includeTrashed(c.UserContext(), query.Trashed)
+	if err := call.includeTrashed(c.UserContext(), query.Trashed); err != nil {
+		return nil, query, err
+	}
+	return call, query, call.shortlist(c.UserContext(), query.SearchColumns, strings.TrimSpace(query.Search))
 }
 
 // facet is a value of a column, spelt as a filter takes it, and how many rows hold it.

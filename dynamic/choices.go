@@ -149,9 +149,13 @@ func (c *call) choices(ctx context.Context, config SearchConfig, term string, fi
 			*name = ""
 		}
 	}
+	searched := slices.DeleteFunc(slices.Clone(config.Columns), hidden)
+	if err := c.shortlist(ctx, searched, strings.Fields(term)...); err != nil {
+		return nil, err
+	}
 	statement, err := c.Choices(plan.Choices{
 		Value: config.Value, Label: config.Label, Description: config.Description,
-		Searched: slices.DeleteFunc(slices.Clone(config.Columns), hidden), Term: term, Filters: filters, Limit: limit,
+		Searched: searched, Term: term, Filters: filters, Limit: limit,
 	})
 	if err != nil {
 		return nil, err

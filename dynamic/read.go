@@ -23,6 +23,9 @@ func (c *call) list(ctx context.Context, dst []byte, query modelbase.Query) (_ [
 	if err != nil {
 		return dst, meta, err
 	}
+	if err := c.shortlist(ctx, query.SearchColumns, strings.TrimSpace(query.Search)); err != nil {
+		return dst, meta, err
+	}
 	page, err := c.List(query)
 	if err != nil {
 		return dst, meta, err
@@ -33,6 +36,14 @@ func (c *call) list(ctx context.Context, dst []byte, query modelbase.Query) (_ [
 	}
 	dst, err = c.expand(ctx, dst[:start], slices.Clone(dst[start:]), expansions)
 	return dst, meta, err
+}
+
+// shortlist lets an index narrow the search that follows.
+func (c *call) shortlist(ctx context.Context, columns []string, words ...string) error {
+	if statement, ok := c.Shortlist(columns, words...); ok && c.service.cfg.DB.Searches() {
+		return c.run(ctx, statement)
+	}
+	return nil
 }
 
 // pick keeps a reference that is expanded, whether or not fields names it.

@@ -38,6 +38,8 @@ type Model struct {
 	CreatedAt, UpdatedAt, DeletedAt *Column
 	// Indexes leave out the tenant column, which leads each that the kernel makes.
 	Indexes []Index
+	// SearchIndexed names the columns that an index can search.
+	SearchIndexed []string
 
 	// TableHints and ModalHints are what the author wrote, if anything.
 	TableHints *TableMetadata

@@ -23,6 +23,8 @@ type Change struct {
 
 	model  *modelbase.Model
 	column string
+	// retypes means that it changes the column's type.
+	retypes bool
 	// refusal is what to tell the author if the rows forbid the change. The rows
 	// that probe selects do.
 	refusal, probe string

@@ -20,6 +20,8 @@ type Table struct {
 	Columns         []Column
 	Indexes         []Index
 	ForeignKeys     []ForeignKey
+	// Searched names the columns that an index can search.
+	Searched []string
 	// Guards are the kernel's triggers that add the tenant to a foreign key.
 	Guards []string
 	// Invoker means that a view obeys the policies of whoever reads it.

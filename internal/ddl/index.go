@@ -33,12 +33,10 @@ func (s *subject) indexes(ctx context.Context, tx *gorm.DB) error {
 			wanted = slices.DeleteFunc(wanted, same)
 		}
 	}
-	var large bool
-	if s.Live && len(wanted) > 0 && s.table.Kind != Partitioned {
-		if err := pg.QueryRow(ctx, tx, `SELECT pg_relation_size(to_regclass($1)) > $2`, []any{tableSQL(s.model), largeTable}, &large); err != nil {
-			return err
-		}
+	if len(wanted) == 0 {
+		return nil
 	}
+	large, err := s.large(ctx, tx)
 	for _, index := range wanted {
 		c := s.add(append(slices.Clip(index.Columns), "")[0], indexSQL(s.model, index))
 		c.refusal = "some rows hold values too long to index"
@@ -49,10 +47,23 @@ func (s *subject) indexes(ctx context.Context, tx *gorm.DB) error {
 				!slices.ContainsFunc(s.table.Indexes, func(x Index) bool { return x.Name == index.Name }) &&
 				!slices.ContainsFunc(index.Columns, func(name string) bool { return s.Pending.Rewrites(s.model.Table, name) })
 		case large:
-			c.Deferred, c.Statements[0] = true, strings.Replace(c.Statements[0], "INDEX", "INDEX CONCURRENTLY", 1)
+			c.postpone()
 		}
 	}
-	return nil
+	return err
+}
+
+// large reports whether to postpone a new index.
+func (s *subject) large(ctx context.Context, tx *gorm.DB) (large bool, err error) {
+	if s.Live && s.table != nil && s.table.Kind != Partitioned {
+		err = pg.QueryRow(ctx, tx, `SELECT pg_relation_size(to_regclass($1)) > $2`, []any{tableSQL(s.model), largeTable}, &large)
+	}
+	return large, err
+}
+
+// postpone makes a CREATE INDEX Deferred.
+func (c *Change) postpone() {
+	c.Deferred, c.Statements[0] = true, strings.Replace(c.Statements[0], "INDEX", "INDEX CONCURRENTLY", 1)
 }
 
 func (s *subject) forbidDuplicates(c *Change, index modelbase.Index) {

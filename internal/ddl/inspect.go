@@ -60,6 +60,7 @@ var inspectSQL = `SELECT json_build_object('Schema', n.nspname, 'Name', c.relnam
 			'Columns', ` + columnNames("c.oid", "(i.indkey::int2[])[0:i.indnkeyatts - 1]") + `) ORDER BY x.name)
 		FROM pg_index i, LATERAL (SELECT (SELECT relname FROM pg_class WHERE oid = i.indexrelid) AS name) x
 		WHERE i.indrelid = c.oid AND i.indisvalid),
+	'Searched', ` + searchedColumns("c") + `,
 	'ForeignKeys', (SELECT json_agg(json_build_object('Name', f.conname, 'Schema', tn.nspname, 'Table', t.relname,
 			'Columns', ` + columnNames("c.oid", "f.conkey") + `, 'Targets', ` + columnNames("t.oid", "f.confkey") + `,
 			'TargetTenant', ` + tenantOf("t", "tn") + `, 'ToKey', (SELECT indisprimary FROM pg_index WHERE indexrelid = f.conindid),

@@ -31,7 +31,8 @@ type policy struct {
 // A row passes if any permissive policy and every restrictive one allow it. The
 // restrictive ones are the walls, which no other policy can widen.
 const (
-	requestWall = policyPrefix + "request_wall"
+	// RequestWall keeps the request role to its tenant.
+	RequestWall = policyPrefix + "request_wall"
 	ownerWall   = policyPrefix + "owner_wall"
 	// scopedWall binds the owner only while a tenant is set.
 	scopedWall = policyPrefix + "scoped_wall"
@@ -47,7 +48,10 @@ func (have access) holds(name string) bool {
 func (have access) wanted(want Protection, requestRole string) (policies []policy, force bool) {
 	own := ownRows(want.Tenant)
 	if requestRole != "" {
-		policies = append(policies, policy{requestWall, requestRole, false, own})
+		policies = append(policies, policy{RequestWall, requestRole, false, own})
+	}
+	if have.searched(want) {
+		policies = append(policies, policy{policyPrefix + "search", have.Searcher, true, "true"})
 	}
 	if want.Reach == Forced || want.Reach == HostForced || have.holds(ownerWall) {
 		// PostgreSQL folds equal conditions, so the request role is left with one comparison.

@@ -68,23 +68,34 @@ type access struct {
 	Public bool
 	// Privileges are the request role's.
 	Privileges []string
-	// Strangers are request roles of the database that this one was copied from.
+	// Strangers are the kernel's roles of the database that this one was copied from.
 	Strangers []string
 	// Sequences fill the table's columns, and are closed to the request role.
 	Sequences []string
 	Policies  []policy
 	// OwnPolicies means that someone else gave it a permissive policy for all roles.
 	OwnPolicies bool
+	// Searcher is the search role, if there is one and the table has an index for it.
+	Searcher string
+	// SearcherReads means that it has its privileges.
+	SearcherReads bool
+}
+
+func (have access) searched(want Protection) bool {
+	return have.Searcher != "" && want.Tenant != "" && !want.Closed
 }
 
 // A policy that was altered to differ between reads and writes, or to cover one
 // command or several roles, comes back with no condition and is made again.
-const accessSQL = `SELECT json_build_object('Table', c.relname, 'Owner', pg_get_userbyid(c.relowner),
+var accessSQL = `SELECT json_build_object('Table', c.relname, 'Owner', pg_get_userbyid(c.relowner),
 	'Enabled', c.relrowsecurity, 'Forced', c.relforcerowsecurity,
 	'SchemaUsable', has_schema_privilege(r.oid, n.oid, 'USAGE'), 'Public', EXISTS (SELECT FROM aclexplode(c.relacl) WHERE grantee = 0),
 	'Privileges', (SELECT json_agg(DISTINCT g.privilege_type) FROM aclexplode(c.relacl) g WHERE g.grantee = r.oid),
 	'Strangers', (SELECT json_agg(DISTINCT s.rolname) FROM aclexplode(c.relacl) g JOIN pg_roles s ON s.oid = g.grantee
-		WHERE starts_with(s.rolname, '` + pg.RequestRolePrefix + `') AND s.oid IS DISTINCT FROM r.oid),
+		WHERE starts_with(s.rolname, '` + pg.RequestRolePrefix + `') AND s.oid IS DISTINCT FROM r.oid
+			OR starts_with(s.rolname, '` + pg.SearchRolePrefix + `') AND s.oid IS DISTINCT FROM searcher.oid),
+	'Searcher', CASE WHEN ` + searchedColumns("c") + ` IS NOT NULL THEN searcher.rolname END,
+	'SearcherReads', has_schema_privilege(searcher.oid, n.oid, 'USAGE') AND has_table_privilege(searcher.oid, c.oid, 'SELECT'),
 	'Sequences', (SELECT json_agg(DISTINCT s.oid::regclass::text) FROM pg_attrdef a
 		JOIN pg_depend d ON d.classid = 'pg_attrdef'::regclass AND d.objid = a.oid AND d.refclassid = 'pg_class'::regclass
 		JOIN pg_class s ON s.oid = d.refobjid
@@ -97,6 +108,7 @@ const accessSQL = `SELECT json_build_object('Table', c.relname, 'Owner', pg_get_
 				AND pg_get_expr(p.polqual, c.oid) = pg_get_expr(p.polwithcheck, c.oid) THEN pg_get_expr(p.polqual, c.oid) END))
 		FROM pg_policy p WHERE p.polrelid = c.oid AND starts_with(p.polname, '` + policyPrefix + `')))::text
 FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace LEFT JOIN pg_roles r ON r.rolname = $3
+	LEFT JOIN pg_roles searcher ON searcher.rolname = replace($3::text, '` + pg.RequestRolePrefix + `', '` + pg.SearchRolePrefix + `')::name
 WHERE c.oid = ANY (ARRAY(SELECT to_regclass(format('%I.%I', $1::text, name)) FROM unnest($2::text[]) name))`
 
 // Protect makes or repairs the policies and grants of a schema's tables, and
@@ -140,6 +152,9 @@ func (have access) grantRepairs(schema, table string, want Protection, requestRo
 	role := sqltext.Ident(requestRole)
 	if !have.SchemaUsable {
 		statements = append(statements, "GRANT USAGE ON SCHEMA "+sqltext.Ident(schema)+" TO "+role)
+	}
+	if searcher := sqltext.Ident(have.Searcher); have.searched(want) && !have.SearcherReads {
+		statements = append(statements, "GRANT USAGE ON SCHEMA "+sqltext.Ident(schema)+" TO "+searcher, "GRANT SELECT ON "+table+" TO "+searcher)
 	}
 	if want.Closed {
 		if len(have.Privileges) > 0 {

@@ -31,6 +31,8 @@ type Design struct {
 	Ran       sqlscript.Outline
 	// Live allows Deferred changes.
 	Live bool
+	// Trigrams is the operator class of search indexes. Without it none is made.
+	Trigrams string
 
 	onlyAdd bool
 }
@@ -81,6 +83,9 @@ func (design Design) Diff(ctx context.Context, tx *gorm.DB, tables Tables) (*Pla
 	// Tables may refer to each other in any order.
 	for _, s := range subjects {
 		if err := s.foreignKeys(ctx, tx); err != nil {
+			return nil, err
+		}
+		if err := s.searchIndex(ctx, tx); err != nil {
 			return nil, err
 		}
 	}

@@ -63,6 +63,7 @@ func (s *subject) widen(ctx context.Context, tx *gorm.DB, column *modelbase.Colu
 		statements = slices.Concat([]string{"DROP VIEW " + view.Name}, statements,
 			[]string{"CREATE VIEW " + view.Name + " WITH (" + view.Options + ") AS" + view.Query})
 	}
-	s.add(column.Name, statements...).Early = s.needed()
+	c := s.add(column.Name, statements...)
+	c.Early, c.retypes = s.needed(), true
 	return nil
 }

@@ -49,6 +49,9 @@ func (d *Deployer) Rehearse(ctx context.Context, tx *gorm.DB, schema *Schema, re
 	if design.Models, err = m.CompileIn(schema.Name); err != nil {
 		return nil, err
 	}
+	if design.Trigrams, err = ddl.Trigrams(ctx, tx, d.DB); err != nil {
+		return nil, err
+	}
 	outside, err := d.resolve(ctx, tx, release, schema.Name, design.Models)
 	if err != nil {
 		return nil, err

@@ -41,6 +41,7 @@ func (s *Struct) Compile(ctx context.Context, tx *gorm.DB, requestRole string, l
 	if model.Key.Type.Kind == coltype.UUID && model.Key.Default.Kind == modelbase.DefaultNone {
 		model.Key.Default.Kind = modelbase.DefaultRandomUUID
 	}
+	model.SearchIndexed = table.Searched
 	for _, index := range table.Indexes {
 		if index.Unique && !index.Primary && model.Tenant != nil && !slices.Contains(index.Columns, model.Tenant.Name) {
 			log.WarnContext(ctx, "a unique index spans tenants, so one tenant's values block another's; start it with the tenant column",

@@ -23,9 +23,17 @@ func Index(table string, columns []string, unique bool) string {
 	return object(table, columns, "idx")
 }
 
+// SearchIndex names the trigram index of a table's searched columns.
+func SearchIndex(table string, columns []string) string { return object(table, columns, "trgm") }
+
+var searchIndexName = regexp.MustCompile(`_[0-9a-f]{8}_trgm$`)
+
+// IsSearchIndex reports whether a name is of the kind that SearchIndex gives.
+func IsSearchIndex(name string) bool { return searchIndexName.MatchString(name) }
+
 var objectName = regexp.MustCompile(`_[0-9a-f]{8}_(?:pkey|fkey|key|idx)$`)
 
-// IsObject reports whether a name is of the kind that the three above give.
+// IsObject reports whether a name is of the kind that PrimaryKey, ForeignKey and Index give.
 func IsObject(name string) bool { return objectName.MatchString(name) }
 
 // TenantGuard names the trigger that adds the tenant to a foreign key. Another

@@ -40,6 +40,7 @@ type DB struct {
 	// Announce tells replicas to look for recorded changes. Set it before the DB is shared.
 	Announce func()
 	citus    bool
+	searches bool
 	poolWait time.Duration
 	awaited  awaited
 }
@@ -74,11 +75,15 @@ func Open(ctx context.Context, db *gorm.DB, limits modelbase.Limits) (*DB, error
 		return nil, err
 	}
 	d.requestRole, d.loginRole, d.citus = roles.Usable(), roles.setting, roles.Citus
+	d.searches = roles.Searches && d.requestRole != "" && !d.citus
 	return d, nil
 }
 
 // RequestRole is the role that requests run as, or "" if there is none.
 func (db *DB) RequestRole() string { return db.requestRole }
+
+// Searches reports whether requests can call SearchFunction.
+func (db *DB) Searches() bool { return db.searches }
 
 // Stats describes the pool.
 func (db *DB) Stats() sql.DBStats { return db.pool.Stats() }

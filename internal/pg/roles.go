@@ -12,13 +12,21 @@ import (
 // RequestRolePrefix starts the name of every database's request role.
 const RequestRolePrefix = "metacore_request_"
 
+// SearchRolePrefix starts the name of the role that owns SearchFunction, and is used for nothing else.
+const SearchRolePrefix = "metacore_search_"
+
+// SearchFunction is the signature of the function that lets a search use an index.
+const SearchFunction = "public.metacore_search(regclass, text, text[], text[], integer)"
+
+// mayBecome is the privilege that SET ROLE takes.
+const mayBecome = `CASE WHEN current_setting('server_version_num')::int >= 160000 THEN 'SET' ELSE 'MEMBER' END`
+
 // Roles belong to the whole cluster. A name made from the database and its
 // owner keeps a member of one database's role out of every other.
 const requestRoleSQL = `SELECT wanted.name, r.oid,
 	coalesce(r.rolcanlogin, false) AS logs_in,
 	coalesce(r.rolsuper OR r.rolbypassrls, false) AS unsafe,
-	coalesce(pg_has_role(session_user, r.oid,
-		CASE WHEN current_setting('server_version_num')::int >= 160000 THEN 'SET' ELSE 'MEMBER' END), false) AS member
+	coalesce(pg_has_role(session_user, r.oid, ` + mayBecome + `), false) AS member
 FROM pg_database d,
 	LATERAL (SELECT '` + RequestRolePrefix + `' ||
 		left(encode(sha256(convert_to(d.datname || '/' || pg_get_userbyid(d.datdba), 'UTF8')), 'hex'), 12) AS name) wanted
@@ -45,6 +53,10 @@ type Roles struct {
 	// request role without that.
 	Link       string
 	LinkExists bool
+	// Search is the search role's name. SearchMember means that the login may become it, and Searches
+	// that it owns SearchFunction.
+	Search                               string
+	SearchExists, SearchMember, Searches bool
 
 	Login                          string
 	Superuser, Bypasses, MayCreate bool
@@ -69,11 +81,14 @@ func ReadRoles(ctx context.Context, db *gorm.DB) (Roles, error) {
 	var r Roles
 	err := QueryRow(ctx, db, `SELECT current_database(), request.name, request.oid IS NOT NULL, request.unsafe, request.member,
 		NOT me.rolsuper AND coalesce(pg_has_role(request.oid, 'USAGE'), false), link, to_regrole(link) IS NOT NULL,
-		me.rolname, me.rolsuper, me.rolsuper OR me.rolbypassrls, me.rolsuper OR me.rolcreaterole, current_setting('role'), request.logs_in, `+HasCitusSQL+`
-		FROM (`+requestRoleSQL+`) request, replace(request.name, '_request_', '_link_') link, pg_roles me
+		me.rolname, me.rolsuper, me.rolsuper OR me.rolbypassrls, me.rolsuper OR me.rolcreaterole, current_setting('role'), request.logs_in, `+HasCitusSQL+`,
+		searcher, to_regrole(searcher) IS NOT NULL, coalesce(pg_has_role(session_user, to_regrole(searcher), `+mayBecome+`), false),
+		EXISTS (SELECT FROM pg_proc WHERE oid = to_regprocedure('`+SearchFunction+`') AND proowner = to_regrole(searcher))
+		FROM (`+requestRoleSQL+`) request, replace(request.name, '_request_', '_link_') link, replace(request.name, '_request_', '_search_') searcher, pg_roles me
 		WHERE me.rolname = current_user`, nil,
 		&r.Database, &r.Request, &r.Exists, &r.Unsafe, &r.Member, &r.Inherits, &r.Link, &r.LinkExists,
-		&r.Login, &r.Superuser, &r.Bypasses, &r.MayCreate, &r.setting, &r.LogsIn, &r.Citus)
+		&r.Login, &r.Superuser, &r.Bypasses, &r.MayCreate, &r.setting, &r.LogsIn, &r.Citus,
+		&r.Search, &r.SearchExists, &r.SearchMember, &r.Searches)
 	return r, err
 }
 

@@ -5,6 +5,7 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/metacore/metacore/internal/coltype"
@@ -85,9 +86,8 @@ func (c *Cursor) After(row pg.Row) (string, error) {
 // ErrCursor is the refusal of a cursor that no page gave.
 var ErrCursor = modelbase.Errorf(modelbase.CodeBadRequest, "cursor must be a next_cursor of this model, with the same sortBy and order")
 
-// seek ends a select list with each row's position, and writes from and the condition that
-// rows come after the cursor.
-func (b *builder) seek(o order, cursor, from string) (*Cursor, error) {
+// seek ends a select list with each row's position, and returns the cursor's, or nil for the first page.
+func (b *builder) seek(o order, cursor string) (*Cursor, []*string, error) {
 	c, texts := &Cursor{sort: b.Name + "." + o.columns[0].Name, column: b.width()}, make([]string, len(o.columns))
 	if o.descending {
 		c.sort += " desc"
@@ -98,18 +98,47 @@ func (b *builder) seek(o order, cursor, from string) (*Cursor, error) {
 			texts[i] = "to_json(" + b.column(column) + ")#>>'{}'"
 		}
 	}
-	if b.write(", to_jsonb(ARRAY[", strings.Join(texts, ", "), "])", from); cursor == "" {
-		return c, nil
+	if b.write(", to_jsonb(ARRAY[", strings.Join(texts, ", "), "])"); cursor == "" {
+		return c, nil, nil
 	}
 	var at position
 	var values []*string
 	doc, err := base64.RawURLEncoding.DecodeString(cursor)
 	if err != nil || json.Unmarshal(doc, &at) != nil || json.Unmarshal(at.Values, &values) != nil || at.Sort != c.sort || len(values) != len(o.columns) ||
 		slices.ContainsFunc(values, func(v *string) bool { return v != nil && strings.Contains(*v, "\x00") }) {
-		return nil, ErrCursor
+		return nil, nil, ErrCursor
 	}
-	b.write(" AND ", b.after(o, values))
-	return c, nil
+	return c, values, nil
+}
+
+// rowsFrom writes the FROM and WHERE of a page that follows start, unless that is nil.
+func (b *builder) rowsFrom(from string, o order, start []*string, offset int64, limit int) {
+	first := o.columns[0]
+	indexed := slices.ContainsFunc(b.Indexes, func(x modelbase.Index) bool { return len(x.Columns) > 0 && x.Columns[0] == first.Name })
+	if first.NotNull || !indexed || !o.descending && start == nil || len(o.columns) != 2 || !o.columns[1].NotNull {
+		if b.write(from); start != nil {
+			b.write(" AND ", b.after(o, start))
+		}
+		return
+	}
+	// An index read backwards has the nulls first, and cannot start from "this or null". So the
+	// values are read apart from the nulls, and those only if the values run out.
+	valued := *first
+	valued.NotNull = true
+	plain := order{[]*modelbase.Column{&valued, o.columns[1]}, o.descending}
+	needed := strconv.Itoa(limit)
+	if offset > 0 {
+		needed = b.param(offset+int64(limit)) + "::bigint"
+	}
+	values, nulls := b.column(first)+" IS NOT NULL", b.column(first)+" IS NULL"
+	if start != nil && start[0] == nil {
+		values, nulls = "false", b.after(o, start)
+	} else if start != nil {
+		values += " AND " + b.after(plain, start)
+	}
+	end := " ORDER BY " + b.orderBy(plain) + " LIMIT " + needed
+	b.write(" FROM (WITH valued AS (SELECT t.*", from, " AND ", values, end, ") SELECT * FROM valued UNION ALL (SELECT t.*",
+		from, " AND ", nulls, " AND (SELECT count(*) FROM valued) < ", needed, end, ")) t")
 }
 
 // after is the condition that a row comes after those values.

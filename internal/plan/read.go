@@ -60,18 +60,21 @@ func (s *Source) List(q modelbase.Query) (Page, error) {
 
 	b := s.build()
 	b.args, b.tenant = append(b.args, conditions.args...), conditions.tenant
-	// With a parameter for LIMIT, PostgreSQL would plan the statement anew each time.
+	var start []*string
+	limit, offset := page.Size, int64(page.Number-1)*int64(page.Size)
 	if b.write("SELECT ").record(); q.Cursor != nil {
 		if page.Number > 1 {
 			return page, modelbase.Errorf(modelbase.CodeBadRequest, "page cannot go with cursor")
 		}
-		page.Cursor, err = b.seek(order, *q.Cursor, from)
-		page.Rows = b.write(" ORDER BY ", s.orderBy(order), " LIMIT ", strconv.Itoa(page.Size+1)).statement()
-		return page, err
+		if page.Cursor, start, err = b.seek(order, *q.Cursor); err != nil {
+			return page, err
+		}
+		limit++
 	}
-	b.write(from, " ORDER BY ", s.orderBy(order), " LIMIT ", strconv.Itoa(page.Size))
-	if page.Number > 1 {
-		b.write(" OFFSET ", b.param(int64(page.Number-1)*int64(page.Size)))
+	b.rowsFrom(from, order, start, offset, limit)
+	// With a parameter for LIMIT, PostgreSQL would plan the statement anew each time.
+	if b.write(" ORDER BY ", s.orderBy(order), " LIMIT ", strconv.Itoa(limit)); offset > 0 {
+		b.write(" OFFSET ", b.param(offset))
 	}
 	page.Rows = b.statement()
 	return page, nil

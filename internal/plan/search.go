@@ -46,6 +46,7 @@ func (t *Table) searchedOr(names []string) ([]*modelbase.Column, error) {
 }
 
 func (b *builder) search(term string, names []string) error {
+	b.shortlisted()
 	term, err := cleanTerm(term)
 	if err != nil || term == "" {
 		return err

@@ -26,6 +26,8 @@ type Source struct {
 	Unchecked bool
 	// picked is nil unless records have only some of the columns.
 	picked *Table
+	// shortlist is nil, or an array with the keys of all rows that the search can match.
+	shortlist *string
 }
 
 // Link is a reference whose target is known.

@@ -57,8 +57,8 @@ END`
 
 // ensureFunctions defines metacore_check_tenant; metacore_refuse, with which a statement
 // undoes itself; metacore_lower, which drops case;
-// and metacore_fold, which drops accents too. The last two need no extension, and
-// do not depend on the locale.
+// and metacore_fold and metacore_searched, which drop accents too. The last three need no
+// extension, and do not depend on the locale.
 func ensureFunctions(ctx context.Context, tx *gorm.DB, requestRole string) error {
 	var collation string
 	if err := pg.QueryRow(ctx, tx, collationSQL, nil, &collation); err != nil {
@@ -69,6 +69,9 @@ func ensureFunctions(ctx context.Context, tx *gorm.DB, requestRole string) error
 	for _, function := range []struct{ signature, returns, body string }{
 		{"metacore_lower(text)", ofText, fmt.Sprintf(ifNotASCII, lower)},
 		{"metacore_fold(text)", ofText, fmt.Sprintf(ifNotASCII, fmt.Sprintf(unaccented, lower))},
+		// Indexes hold its results, so another body needs a migration that rebuilds them. It takes any
+		// type so that they do not keep a column's type from changing.
+		{"metacore_searched(anyelement)", ofText, "SELECT public.metacore_fold($1::text)"},
 		{"metacore_refuse()", "boolean LANGUAGE plpgsql", "BEGIN RAISE 'the row is out of reach' USING ERRCODE = '" + pg.OutOfReach + "'; END"},
 		// The target may be a host's table that requests cannot read.
 		{"metacore_check_tenant()", "trigger LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp", checkTenant},

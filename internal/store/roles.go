@@ -18,7 +18,7 @@ func ensureRoles(ctx context.Context, tx *gorm.DB) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if roles.MayCreate && (roles.Usable() == "" || roles.Inherits || roles.Citus && !roles.LogsIn) {
+	if roles.MayCreate && (roles.Usable() == "" || roles.Inherits || !roles.SearchMember || roles.Citus && !roles.LogsIn) {
 		if err := pg.ExecAll(ctx, tx, roleStatements(roles)); err != nil {
 			return "", fmt.Errorf("set up the role %s: %w", roles.Request, err)
 		}
@@ -58,6 +58,10 @@ func roleStatements(roles pg.Roles) []string {
 	case roles.Unsafe:
 		statements = []string{"ALTER ROLE " + request + " NOSUPERUSER NOBYPASSRLS"}
 	}
+	search := sqltext.Ident(roles.Search)
+	if !roles.SearchExists {
+		statements = append(statements, create(search)...)
+	}
 	if roles.Citus {
 		statements = append(statements, "ALTER ROLE "+request+" LOGIN")
 	}
@@ -70,7 +74,7 @@ func roleStatements(roles pg.Roles) []string {
 	if !roles.LinkExists {
 		statements = append(statements, create(link)...)
 	}
-	return append(statements, "GRANT "+request+" TO "+link, "GRANT "+link+" TO "+login)
+	return append(statements, "GRANT "+request+", "+search+" TO "+link, "GRANT "+link+" TO "+login)
 }
 
 // RoleSetup returns the request role's name, and the script that gives it to the login.

@@ -75,6 +75,9 @@ func prepare(ctx context.Context, tx *gorm.DB) error {
 	if err := ensureFunctions(ctx, tx, requestRole); err != nil {
 		return fmt.Errorf("set up the kernel's functions: %w", err)
 	}
+	if err := ensureSearch(ctx, tx); err != nil {
+		return fmt.Errorf("set up indexed search: %w", err)
+	}
 	var protections []ddl.Protection
 	for _, table := range slices.Concat(tenantTables, privateTables) {
 		protections = append(protections, ddl.Protection{Table: table, Tenant: names.Tenant, ReadOnly: true, Closed: slices.Contains(privateTables, table)})

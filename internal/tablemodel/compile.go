@@ -58,7 +58,7 @@ func Compile(wanted []*modelbase.Model, layout ddl.Layout, tables ddl.Tables) (m
 		if table.Kind == ddl.View {
 			model.Writers = modelbase.WrittenByNobody
 		}
-		model.Indexes = nil
+		model.Indexes, model.SearchIndexed = nil, table.Searched
 		for _, index := range table.Indexes {
 			model.Indexes = append(model.Indexes, modelbase.Index{Name: index.Name, Columns: model.WithoutTenant(index.Columns), Unique: index.Unique})
 		}
