@@ -11,16 +11,18 @@ import (
 	"github.com/metacore/metacore/modelbase"
 )
 
+// FormOverhead is the room that a form has beside its file.
+const FormOverhead = 64 << 10
+
 // Upload returns the part "file" of a form, and the form's other fields. Any other kind of
 // body is the file itself.
 func Upload(c *fiber.Ctx, limit int) (file []byte, fields map[string]string, err error) {
-	const roomForFields = 64 << 10
 	tooLarge := modelbase.Errorf(modelbase.CodeTooLarge, "the file is past the limit of %d bytes", limit)
-	if c.Request().Header.ContentLength() > limit+roomForFields {
+	if c.Request().Header.ContentLength() > limit+FormOverhead {
 		c.Context().SetConnectionClose()
 		return nil, nil, tooLarge
 	}
-	if file, err = Body(c, limit+roomForFields); err != nil {
+	if file, err = Body(c, limit+FormOverhead); err != nil {
 		return nil, nil, err
 	}
 	if kind, params, _ := mime.ParseMediaType(c.Get(fiber.HeaderContentType)); kind == fiber.MIMEMultipartForm {
@@ -36,16 +38,18 @@ func readForm(body []byte, boundary string) (file []byte, fields map[string]stri
 	const mostParts = 100
 	form, files := multipart.NewReader(bytes.NewReader(body), boundary), 0
 	fields = map[string]string{}
+	// No part is longer than it was in the form, so this never grows.
+	contents := bytes.NewBuffer(make([]byte, 0, len(body)+bytes.MinRead))
 	for range mostParts {
 		var part *multipart.Part
-		var content []byte
+		start := contents.Len()
 		if part, err = form.NextPart(); err == nil {
-			content, err = io.ReadAll(part)
+			_, err = contents.ReadFrom(part)
 		}
 		if err != nil {
 			break
 		}
-		if part.FormName() == "file" {
+		if content := contents.Bytes()[start:]; part.FormName() == "file" {
 			file, files = content, files+1
 		} else {
 			fields[part.FormName()] = string(content)
