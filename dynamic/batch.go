@@ -1,6 +1,7 @@
 package dynamic
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -77,11 +78,20 @@ func (s *Service) readBatch(body []byte) ([]operation, error) {
 	if err != nil {
 		return nil, err
 	}
-	var items []json.RawMessage
-	if json.Unmarshal(members["operations"], &items) != nil || items == nil || len(members) > 1 {
+	list := json.NewDecoder(bytes.NewReader(members["operations"]))
+	if start, _ := list.Token(); start != json.Delim('[') || len(members) > 1 {
 		return nil, modelbase.Errorf(modelbase.CodeBadRequest, `the body must be {"operations":[…]}`)
-	} else if len(items) > s.cfg.Limits.BatchOperations {
-		return nil, modelbase.Errorf(modelbase.CodeTooLarge, "the batch is past the limit of %d operations", s.cfg.Limits.BatchOperations)
+	}
+	var items []json.RawMessage
+	for list.More() {
+		if len(items) == s.cfg.Limits.BatchOperations {
+			return nil, modelbase.Errorf(modelbase.CodeTooLarge, "the batch is past the limit of %d operations", len(items))
+		}
+		var item json.RawMessage
+		if err := list.Decode(&item); err != nil {
+			return nil, err
+		}
+		items = append(items, item)
 	}
 	operations := make([]operation, len(items))
 	for i, item := range items {
