@@ -2,14 +2,15 @@ package xlsx
 
 import (
 	"archive/zip"
-	"bytes"
 	"errors"
 	"fmt"
 	"path"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/metacore/metacore/internal/archive"
 	"github.com/metacore/metacore/internal/sheet"
 )
 
@@ -35,13 +36,16 @@ type link struct{ id, kind, target string }
 
 // Open reads what a workbook's sheets share. The sheets are read as they are visited.
 func (Format) Open(file []byte, unpackedBytes int) (sheet.Workbook, error) {
-	archive, err := zip.NewReader(bytes.NewReader(file), int64(len(file)))
-	if err != nil {
+	const directoryBytes = 2 << 20
+	packed, err := archive.OpenZip(file, directoryBytes)
+	if errors.Is(err, archive.ErrLongDirectory) {
+		return sheet.Workbook{}, tooLarge("the workbook's list of parts is past the limit of %d bytes", directoryBytes)
+	} else if err != nil {
 		return sheet.Workbook{}, damaged(err)
 	}
 	b := &book{parts: map[string]*zip.File{}, limit: unpackedBytes}
 	left := uint64(max(unpackedBytes, 0))
-	for _, part := range archive.File {
+	for _, part := range packed.File {
 		// Package zip fails a part that is longer than it declares.
 		if part.UncompressedSize64 > left {
 			return sheet.Workbook{}, b.pastLimit()
@@ -120,7 +124,7 @@ func (b *book) workbook(name string) (sheet.Workbook, error) {
 			case "worksheet":
 				sheets[l.id] = l.target
 			case "sharedStrings":
-				err = b.scan(l.target, b.sharedString)
+				err = b.readShared(l.target)
 			case "styles":
 				err = b.readStyles(l.target)
 			}
@@ -145,13 +149,33 @@ func (b *book) workbook(name string) (sheet.Workbook, error) {
 	return workbook, err
 }
 
+// readShared measures the strings before it keeps any, so that a bomb is refused in little memory,
+// and what is kept is never copied as it grows.
+func (b *book) readShared(name string) error {
+	const mostStrings = 1 << 23
+	count, size := 0, 0
+	err := b.scan(name, func(s *scanner) error {
+		if s.ends("t") {
+			size += len(s.before)
+		} else if s.starts("si") {
+			count++
+		}
+		if len(b.ends)+count > mostStrings {
+			return tooLarge("the workbook is past the limit of %d different texts", mostStrings)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	b.shared.Grow(size)
+	b.ends = slices.Grow(b.ends, count)
+	return b.scan(name, b.sharedString)
+}
+
 func (b *book) sharedString(s *scanner) error {
 	if !s.starts("si") {
 		return nil
-	}
-	const mostStrings = 1 << 23
-	if len(b.ends) == mostStrings {
-		return tooLarge("the workbook is past the limit of %d different texts", mostStrings)
 	}
 	text, _, err := s.richText("si")
 	b.shared.WriteString(text)

@@ -44,10 +44,11 @@ func Read(data []byte, limits modelbase.Limits, keep func(name string) bool) (Fi
 	} else if !isGzip(data) {
 		return nil, modelbase.Errorf(modelbase.CodeBadRequest, "the bundle is neither a .tar.gz nor a .zip")
 	}
-	// The first pass keeps nothing, so that a bomb is refused in little memory.
+	// The first pass holds nothing, so that a bomb is refused in little memory.
 	var c *Collector
-	for _, keep := range []func(string) bool{func(string) bool { return false }, keep} {
+	for _, checking := range []bool{true, false} {
 		c = NewCollector(limits, keep)
+		c.checking = checking
 		err := read(c, data)
 		if _, coded := errors.AsType[*modelbase.Error](err); coded {
 			return nil, err
@@ -58,6 +59,9 @@ func Read(data []byte, limits modelbase.Limits, keep func(name string) bool) (Fi
 	return c.Files, nil
 }
 
+// entriesPerFile leaves room for folders.
+const entriesPerFile = 4
+
 // Collector gathers a bundle's files, and holds them to the limits.
 type Collector struct {
 	Files Files
@@ -67,6 +71,8 @@ type Collector struct {
 	seen    map[string]bool
 	entries int
 	bytes   int64
+	// checking has the files read to their end, and dropped.
+	checking bool
 }
 
 // NewCollector returns a Collector that holds the files that keep chooses.
@@ -74,7 +80,8 @@ func NewCollector(limits modelbase.Limits, keep func(name string) bool) *Collect
 	return &Collector{Files: Files{}, limits: limits, keep: keep, seen: map[string]bool{}}
 }
 
-// Add takes one entry, whose content must be as long as info says.
+// Add takes one entry, whose content must be as long as info says. A kept file that is not SQL
+// can only be a manifest, and is cut one byte past the limit, which is enough to have it refused.
 func (c *Collector) Add(name string, info fs.FileInfo, open func() (io.ReadCloser, error)) error {
 	// Some Windows tools write backslashes.
 	slashed := strings.ReplaceAll(name, `\`, "/")
@@ -83,7 +90,7 @@ func (c *Collector) Add(name string, info fs.FileInfo, open func() (io.ReadClose
 	switch hasDrive := len(clean) > 1 && clean[1] == ':'; {
 	case path.IsAbs(clean), hasDrive, slices.Contains(strings.Split(slashed, "/"), ".."):
 		return modelbase.Errorf(modelbase.CodeBadRequest, "the entry %q escapes the bundle's folder", name)
-	case c.entries > 4*c.limits.BundleFiles:
+	case c.entries > entriesPerFile*c.limits.BundleFiles:
 		return c.tooMany()
 	case info.IsDir(), strings.HasSuffix(slashed, "/"):
 		return nil
@@ -104,8 +111,18 @@ func (c *Collector) Add(name string, info fs.FileInfo, open func() (io.ReadClose
 	if err != nil {
 		return err
 	}
+	size := info.Size()
+	if !strings.EqualFold(path.Ext(clean), ".sql") {
+		size = min(size, int64(c.limits.ManifestBytes))
+	}
 	// One byte more lets the reader check its end, and its checksum.
-	c.Files[clean], err = io.ReadAll(io.LimitReader(content, info.Size()+1))
+	if limited := io.LimitReader(content, size+1); c.checking {
+		_, err = io.Copy(io.Discard, limited)
+	} else {
+		held := bytes.NewBuffer(make([]byte, 0, size+1+bytes.MinRead))
+		_, err = held.ReadFrom(limited)
+		c.Files[clean] = held.Bytes()
+	}
 	return errors.Join(err, content.Close())
 }
 
@@ -118,8 +135,11 @@ func (c *Collector) tooLarge() error {
 }
 
 func (c *Collector) zip(data []byte) error {
-	reader, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // Add names the entry
+	const entryBytes = 256
+	reader, err := OpenZip(data, entryBytes*entriesPerFile*c.limits.BundleFiles)
+	if errors.Is(err, ErrLongDirectory) {
+		return c.tooMany()
+	} else if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // Add names the entry
 		return err
 	}
 	for _, file := range reader.File {
