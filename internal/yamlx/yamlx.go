@@ -36,6 +36,8 @@ func ToJSON(text []byte, options Options) ([]byte, error) {
 		switch err := decoder.Decode(&doc); {
 		case errors.Is(err, io.EOF):
 			return w.out, nil
+		case err != nil && strings.Contains(err.Error(), "exceeded max depth"): // the parser's own bound
+			return nil, ErrTooLarge
 		case err != nil:
 			return nil, fmt.Errorf("malformed YAML: %s", strings.TrimPrefix(err.Error(), "yaml: "))
 		case doc.Content[0].ShortTag() == "!!null":
@@ -53,8 +55,14 @@ type writer struct {
 	Options
 	out  []byte
 	line int
-	// steps counts merged keys, which cost time though they may add no output.
+	// steps counts merged keys and the text that is read, which cost time though they may add no output.
 	steps int
+}
+
+// stepsFor returns the cost of looking at a key or a value.
+func stepsFor(scalar *yaml.Node) int {
+	const bytesPerStep = 8
+	return 1 + len(scalar.Value)/bytesPerStep
 }
 
 func (w *writer) reach(node *yaml.Node) {
@@ -71,7 +79,7 @@ func resolved(node *yaml.Node) *yaml.Node {
 }
 
 func (w *writer) node(node *yaml.Node, key string, depth int) error {
-	if depth > w.MaxDepth || len(w.out) > w.MaxBytes {
+	if depth > w.MaxDepth || len(w.out) > w.MaxBytes || w.steps > w.MaxBytes {
 		return ErrTooLarge
 	}
 	w.reach(node)
@@ -90,6 +98,7 @@ func (w *writer) node(node *yaml.Node, key string, depth int) error {
 		}
 		w.out = append(w.out, ']')
 	default:
+		w.steps += stepsFor(node)
 		w.scalar(node, key)
 	}
 	return nil
@@ -120,7 +129,7 @@ type member struct{ key, value *yaml.Node }
 // members returns a mapping's own members, and then those that << merges in and
 // that it lacks.
 func (w *writer) members(node *yaml.Node, depth int) ([]member, error) {
-	if w.steps += 1 + len(node.Content); depth > w.MaxDepth || w.steps > w.MaxBytes {
+	if w.steps += 1 + len(node.Content)/2; depth > w.MaxDepth || w.steps > w.MaxBytes {
 		return nil, ErrTooLarge
 	}
 	var members []member
@@ -131,6 +140,9 @@ func (w *writer) members(node *yaml.Node, depth int) ([]member, error) {
 		case key.Kind != yaml.ScalarNode:
 			return nil, fmt.Errorf("the key on line %d is not text", key.Line)
 		case key.ShortTag() != "!!merge":
+			if w.steps += stepsFor(key); w.steps > w.MaxBytes {
+				return nil, ErrTooLarge
+			}
 			members, seen[key.Value] = append(members, member{key, pair[1]}), true
 		case value.Kind == yaml.SequenceNode:
 			merged = append(merged, value.Content...)
@@ -147,6 +159,11 @@ func (w *writer) members(node *yaml.Node, depth int) ([]member, error) {
 			return nil, err
 		}
 		for _, m := range inherited {
+			// A key is copied anew at each level that inherits it, which is the dearest step.
+			const copying = 8
+			if w.steps += copying + stepsFor(m.key); w.steps > w.MaxBytes {
+				return nil, ErrTooLarge
+			}
 			if !seen[m.key.Value] {
 				members, seen[m.key.Value] = append(members, m), true
 			}
