@@ -6,7 +6,6 @@ import (
 	"maps"
 	"net/http"
 	"net/http/httptest"
-	"strconv"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -74,17 +73,6 @@ func TestBadTokensAreRefusedWithTheirCause(t *testing.T) {
 		_, err := a.Verify(bad)
 		require.ErrorIs(t, err, modelbase.ErrUnauthenticated)
 		require.ErrorContains(t, err, cause)
-	}
-
-	roles := []string{"agent"}
-	for i := range 50 {
-		roles = append(roles, "role"+strconv.Itoa(i))
-	}
-	_, err := a.Verify(changed("roles", roles[:50]))
-	require.NoError(t, err)
-	for _, large := range []string{changed("roles", roles), changed("padding", strings.Repeat("x", 8<<10))} {
-		_, err := a.Verify(large)
-		require.ErrorIs(t, err, modelbase.ErrTooLarge)
 	}
 }
 

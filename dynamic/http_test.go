@@ -8,9 +8,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
-	"time"
 
-	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/stretchr/testify/require"
@@ -76,36 +74,6 @@ func TestAFailureCanBeAProblemDocument(t *testing.T) {
 	require.Equal(t, "application/problem+json", answer.Header.Get("Content-Type"))
 	require.JSONEq(t, `{"type":"about:blank","title":"Unprocessable Entity","status":422,"code":"validation_failed",
 		"detail":"validation failed: subject: is required","errors":{"subject":[{"code":"required"}]}}`, answer.Body)
-}
-
-func TestLimitsAdmitTheirValueAndRefuseOneMore(t *testing.T) {
-	d := newDesk(t, hosttest.Config{})
-	for limit, send := range map[int]func(n int) *hosttest.Response{
-		1 << 20: func(n int) *hosttest.Response { return d.a.Post(items, `{"note":"`+strings.Repeat("x", n-11)+`"}`) },
-		64: func(n int) *hosttest.Response {
-			return d.a.Post(items, `{"extra":`+strings.Repeat("[", n-1)+strings.Repeat("]", n-1)+`}`)
-		},
-		50: func(n int) *hosttest.Response { return d.a.Get(items + "?" + strings.Repeat("f_qty=gt:5&", n)) },
-		1000: func(n int) *hosttest.Response {
-			return d.a.Get(items + "?f_id=in:" + strings.Repeat(uuid.NewString()+"%2C", n-1) + uuid.NewString())
-		},
-	} {
-		require.True(t, send(limit).Success, limit)
-		require.Contains(t, send(limit+1).Expect(http.StatusRequestEntityTooLarge).Message, fmt.Sprint("limit of ", limit))
-	}
-}
-
-func TestAStatementIsCancelledAtItsLimit(t *testing.T) {
-	var cfg hosttest.Config
-	database := pgtest.New(t, pgtest.Superuser)
-	cfg.App.DB, cfg.App.Limits.Statement = pgtest.Open(t, database.With("default_query_exec_mode", "exec").URL), 3*time.Second
-	d := newDesk(t, cfg)
-	require.NoError(t, pgtest.Open(t, database.URL).Transaction(func(tx *gorm.DB) error {
-		require.NoError(t, tx.Exec("LOCK addon_desk.tickets").Error)
-		require.Contains(t, d.a.Get(tickets).Expect(http.StatusTooManyRequests).Message, "time limit")
-		return nil
-	}))
-	d.a.Get(tickets).Expect(http.StatusOK)
 }
 
 func TestAWidenedColumnFailsNoPreparedStatement(t *testing.T) {

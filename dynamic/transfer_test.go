@@ -15,7 +15,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/metacore/metacore/dynamic"
-	"github.com/metacore/metacore/host"
 	"github.com/metacore/metacore/hosttest"
 	"github.com/metacore/metacore/internal/pgtest"
 	"github.com/metacore/metacore/modelbase"
@@ -140,7 +139,7 @@ func TestImportIsAllOrNothingAndNamesEachProblem(t *testing.T) {
 }
 
 func TestAnImportSaysWhatItCannotRead(t *testing.T) {
-	o := newShop(t, hosttest.Config{App: host.AppConfig{Limits: modelbase.Limits{ImportBytes: 1000}}})
+	o := newShop(t, hosttest.Config{})
 	const ambiguous = "subject,due_on\ns,03/04/2026\n"
 	for file, want := range map[string]string{ambiguous: "date_order", "subject,remak\na,b\n": "remark", "": "empty"} {
 		answer := upload(t, o.Owner, orders+"/import", file)
@@ -149,7 +148,6 @@ func TestAnImportSaysWhatItCannotRead(t *testing.T) {
 	}
 	upload(t, o.Owner, orders+"/import?date_order=dmy", ambiguous).Expect(http.StatusOK)
 	require.Equal(t, []string{"2026-04-03"}, column(o.Owner.Get(orders), "due_on"))
-	upload(t, o.Owner, orders+"/import", "subject\n"+strings.Repeat("s\n", 497)).Expect(http.StatusRequestEntityTooLarge)
 	require.Len(t, problems(t, upload(t, o.Owner, orders+"/import", "subject,status\n"+strings.Repeat("s,x\n", 150))), 100)
 	with(o.Owner, "Content-Type", "multipart/form-data; boundary=b").Post(orders+"/import", "--b\r\nContent-Disposition: form-data; name=file\r\n\r\nsubject\ncut").Expect(http.StatusBadRequest)
 

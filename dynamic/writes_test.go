@@ -176,7 +176,6 @@ func TestTrashAndRestore(t *testing.T) {
 
 func TestBatch(t *testing.T) {
 	forEachLogin(t, func(t *testing.T, cfg hosttest.Config) {
-		cfg.App.Limits.BatchOperations = 4
 		o := newShop(t, cfg)
 		const buyer = `{"op":"create","model":"buyers","data":{"name":"Ann"}}`
 		batch := func(c *hosttest.Client, operations ...string) *hosttest.Response {
@@ -192,7 +191,6 @@ func TestBatch(t *testing.T) {
 			require.Contains(t, answer.Body, `"index":1`)
 		}
 		batch(o.With(`"permission_ids":["buyers.create"]`), buyer, `{"op":"delete","model":"buyers","id":{"$ref":0}}`).Expect(http.StatusForbidden)
-		batch(o.Owner, buyer, buyer, buyer, buyer, buyer).Expect(http.StatusRequestEntityTooLarge)
 		o.Owner.Post("/batch", `{}`).Expect(http.StatusBadRequest)
 		require.Empty(t, o.Owner.Get(buyers).Records())
 

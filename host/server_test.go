@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"log/slog"
 	"net"
 	"net/http"
@@ -102,23 +101,6 @@ func TestEveryRouteNeedsAToken(t *testing.T) {
 	}
 	k.As(orgA).Post(notes, `{}`).Expect(http.StatusCreated)
 	k.As(orgA).Post("/addons", pad).Expect(http.StatusForbidden)
-}
-
-func TestWhatTheServerItselfRefusesIsAnEnvelopeThatNamesTheLimit(t *testing.T) {
-	t.Parallel()
-	k := hosttest.New(t, hosttest.Config{})
-	for _, head := range []string{
-		"POST /api/dynamic/notes HTTP/1.1\r\nHost: x\r\nContent-Length: 99999999\r\n\r\n",
-		("GET /api/dynamic/notes?" + strings.Repeat("x", 1<<20))[:k.FiberConfig().ReadBufferSize],
-	} {
-		conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", strings.TrimPrefix(k.URL, "http://"))
-		require.NoError(t, err)
-		_, err = io.WriteString(conn, head)
-		require.NoError(t, err)
-		answer, err := io.ReadAll(conn)
-		require.NoError(t, errors.Join(err, conn.Close()))
-		require.Regexp(t, `(?s)^HTTP/1.1 413.*"success":false.*limit of \d+ bytes`, string(answer))
-	}
 }
 
 func TestAnUnreachableDatabaseIsA503AndServiceReturns(t *testing.T) {

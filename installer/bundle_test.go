@@ -118,19 +118,22 @@ func TestAFaultyBundleIsRefusedWithItsCause(t *testing.T) {
 	}
 }
 
-func TestBundleLimitsAdmitTheirValueAndRefuseOneMore(t *testing.T) {
-	entries := []entry{manifestEntry, {name: "migrations/1.sql", text: "SELECT 1"}}
+func TestAFolderIsHeldToTheLimitsOfABundle(t *testing.T) {
+	files := fstest.MapFS{"manifest.json": {Data: []byte(crm)}, "migrations/1.sql": {Data: []byte("SELECT 1")}}
 	for cause, limits := range map[string]func(less int) modelbase.Limits{
 		"1 files":        func(less int) modelbase.Limits { return modelbase.Limits{BundleFiles: 2 - less} },
 		"bytes unpacked": func(less int) modelbase.Limits { return modelbase.Limits{UnpackedBytes: len(crm) + 8 - less} },
 	} {
-		loadEachWay(t, installer.Loader{Limits: limits(0)}, func(_ *installer.Bundle, err error) { require.NoError(t, err) }, entries...)
-		loadEachWay(t, installer.Loader{Limits: limits(1)}, func(_ *installer.Bundle, err error) {
-			require.ErrorIs(t, err, modelbase.ErrTooLarge)
-			require.ErrorContains(t, err, cause)
-		}, entries...)
+		_, err := installer.Loader{Limits: limits(0)}.LoadFS(files)
+		require.NoError(t, err)
+		_, err = installer.Loader{Limits: limits(1)}.LoadFS(files)
+		require.ErrorIs(t, err, modelbase.ErrTooLarge)
+		require.ErrorContains(t, err, cause)
 	}
-	packed := zipped(t, entries...)
+}
+
+func TestAStreamIsHeldToTheLimitOfABundle(t *testing.T) {
+	packed := zipped(t, manifestEntry)
 	_, err := installer.Loader{Limits: modelbase.Limits{BundleBytes: len(packed)}}.Read(bytes.NewReader(packed))
 	require.NoError(t, err)
 	_, err = installer.Loader{Limits: modelbase.Limits{BundleBytes: len(packed) - 1}}.Read(bytes.NewReader(packed))

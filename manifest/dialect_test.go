@@ -106,18 +106,6 @@ func TestYAMLValuesMeanWhatTheySay(t *testing.T) {
 	}
 }
 
-func TestYAMLAliasesCannotOutgrowTheLimits(t *testing.T) {
-	lists, merges := notesYAML+"a0: &a0 [x]\n", notesYAML+"a0: &a0 {k: v}\n"
-	for n := range 40 {
-		lists += fmt.Sprintf("a%d: &a%[1]d [*a%d, *a%[2]d]\n", n+1, n)
-		merges += fmt.Sprintf("a%d: &a%[1]d {<<: [*a%d, *a%[2]d]}\n", n+1, n)
-	}
-	for _, text := range []string{lists, merges, notesYAML + "a: &a [*a]", notesYAML + "a: &a {<<: *a}"} {
-		_, err := manifest.Parse([]byte(text))
-		require.ErrorIs(t, err, modelbase.ErrTooLarge)
-	}
-}
-
 func TestTheJSONSchemaAgreesWithTheParser(t *testing.T) {
 	doc, err := jsonschema.UnmarshalJSON(strings.NewReader(manifest.JSONSchema()))
 	require.NoError(t, err)

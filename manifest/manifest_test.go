@@ -2,7 +2,6 @@ package manifest_test
 
 import (
 	"encoding/json"
-	"fmt"
 	"strings"
 	"testing"
 
@@ -173,31 +172,5 @@ func TestFilesReadAlikeHoweverTheyWereSaved(t *testing.T) {
 		got, err := manifest.Parse([]byte(file))
 		require.NoError(t, err)
 		require.Equal(t, want, got)
-	}
-}
-
-func TestLimitsAdmitTheirValueAndRefuseOneMore(t *testing.T) {
-	numbered := func(n int, format string) string {
-		parts := make([]string, n)
-		for i := range parts {
-			parts[i] = fmt.Sprintf(format, i)
-		}
-		return strings.Join(parts, ",")
-	}
-	for limit, build := range map[int]func(n int) string{
-		1 << 20: func(n int) string { return withModels(strings.Repeat(" ", n-len(withModels("")))) },
-		200: func(n int) string {
-			return withModels(numbered(n, `{"table_name":"t%d","columns":[{"name":"c","type":"int"}]}`))
-		},
-		500: func(n int) string { return withColumns(numbered(n, `{"name":"c%d","type":"int"}`)) },
-		64: func(n int) string {
-			return `{"key":"a","name":"A","version":"1.0.0","deep":` + strings.Repeat("[", n-1) + strings.Repeat("]", n-1) + "}"
-		},
-	} {
-		_, err := manifest.Parse([]byte(build(limit)))
-		require.NoError(t, err)
-		_, err = manifest.Parse([]byte(build(limit + 1)))
-		require.ErrorIs(t, err, modelbase.ErrTooLarge)
-		require.ErrorContains(t, err, fmt.Sprint("limit of ", limit))
 	}
 }

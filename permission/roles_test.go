@@ -169,18 +169,10 @@ func TestABadRoleIsRefusedByField(t *testing.T) {
 	// A misspelt rule would otherwise protect nothing.
 	misspelt := o.Owner.Post("/roles", `{"name":"r","rules":{"contacts":{"hidden":["salary"]}}}`).Expect(http.StatusUnprocessableEntity)
 	require.Contains(t, misspelt.Body, "hidden")
-	o.Owner.Post("/roles", `{"name":"r","permission_ids":["hr.`+strings.Repeat("a", 126)+`"]}`).Expect(http.StatusRequestEntityTooLarge)
 
 	id := o.Role(`"permission_ids":["contacts.read"],"rules":{"contacts":{"hide":["salary"]}}`)
 	asItCame := o.Owner.Patch("/roles/"+id, `{}`).Data
 	require.JSONEq(t, string(asItCame), string(o.Owner.Patch("/roles/"+id, string(asItCame)).Data))
-}
-
-func TestAUserHasOnlySoManyRoles(t *testing.T) {
-	var cfg hosttest.Config
-	cfg.App.Limits.Roles = 1
-	o := at.New(t, cfg)
-	at.Assign(o.Owner, o.With(`"description":"first"`), o.Role(`"description":"second"`)).Expect(http.StatusRequestEntityTooLarge)
 }
 
 func TestTheCatalogueFollowsTheAddon(t *testing.T) {

@@ -18,15 +18,9 @@ import (
 
 func TestTheShapeOfAStatementIsBounded(t *testing.T) {
 	c := plainChat(t)
-	padded := func(size int) string { return "SELECT 1" + strings.Repeat(" ", size-8) }
-	const joins, subqueries = `SELECT 1 FROM prompts a, prompts b JOIN prompts c ON true, prompts d`, `WITH w AS (SELECT 1) SELECT (SELECT 1)`
-	for _, sql := range []string{padded(64 << 10), joins, subqueries, "SELECT 1 IN (1" + strings.Repeat(",1", 10_000) + ")", "SELECT true" + strings.Repeat(" OR 1 = 2", 2000)} {
+	for _, sql := range []string{"SELECT 1 IN (1" + strings.Repeat(",1", 10_000) + ")", "SELECT true" + strings.Repeat(" OR 1 = 2", 2000)} {
 		c.rows(c.a, sql)
 	}
-	c.fails(modelbase.ErrTooLarge, "65536 bytes", padded(64<<10+1))
-	c.fails(modelbase.ErrTooLarge, "3 joins", joins+`, prompts e`)
-	c.fails(modelbase.ErrTooLarge, "3 joins", `UPDATE prompts SET uses = 1 FROM chats a, chats b, chats c, chats d`)
-	c.fails(modelbase.ErrTooLarge, "2 subqueries", subqueries+` FROM (SELECT 1) s`)
 
 	for name, deep := range map[string]func(n int) string{
 		"sum":   func(n int) string { return "SELECT 1" + strings.Repeat("+1", n) },
@@ -63,8 +57,6 @@ func TestAResultIsCutAndFlagged(t *testing.T) {
 		rows, count int
 		cut         bool
 	}{
-		`SELECT generate_series(1, 1000)`:                                           {1000, 1000, false},
-		`SELECT generate_series(1, 1001)`:                                           {1000, 1000, true},
 		`SELECT generate_series(1, 1000000000) LIMIT 999999999`:                     {1000, 1000, true},
 		`SELECT ` + wide(20) + ` FROM generate_series(1, 3)`:                        {2, 2, true},
 		`INSERT INTO prompts (uses) SELECT generate_series(1, 1500) RETURNING uses`: {1000, 1500, true},

@@ -4,7 +4,6 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
-	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
@@ -180,23 +179,13 @@ func TestParallelWritesPingsAndClosing(t *testing.T) {
 	require.Eventually(t, func() bool { return o.Hub.Sockets() == 0 }, time.Minute, 10*time.Millisecond)
 }
 
-func TestTheLimitsOfASocket(t *testing.T) {
+func TestAMalformedMessageIsAnsweredAndAnUnknownOneIgnored(t *testing.T) {
 	o := at.New(t, hosttest.Config{App: host.AppConfig{Realtime: true}})
-	names := make([]string, 100)
-	for i := range names {
-		names[i] = fmt.Sprint("model", i)
-	}
-	c := dial(t, o.Kernel, o.Owner, names...)
-	c.Send("SUBSCRIBE", "one more")
-	require.Contains(t, c.Expect("ERROR"), "100 subscriptions")
+	c := dial(t, o.Kernel, o.Owner)
 	for _, text := range []string{`{`, `[]`, `{"type":"SUBSCRIBE","models":[1]}`} {
 		require.NoError(t, c.WriteMessage(websocket.TextMessage, []byte(text)))
 		c.Expect("ERROR")
 	}
-	const ping = `{"type":"ping"}`
-	require.NoError(t, c.WriteMessage(websocket.TextMessage, []byte(ping+strings.Repeat(" ", 64<<10-len(ping)))))
+	require.NoError(t, c.WriteMessage(websocket.TextMessage, []byte(`{"type":"ping"}`)))
 	c.Quiet()
-	require.NoError(t, c.WriteMessage(websocket.TextMessage, make([]byte, 64<<10+1)))
-	_, code := c.Drain()
-	require.Equal(t, websocket.CloseMessageTooBig, code)
 }

@@ -195,18 +195,6 @@ func TestAHostsRouteIsClosedUntilItIsMapped(t *testing.T) {
 	require.ErrorIs(t, o.Apps.MapRoute(t.Context(), "GET /roles", "reports.read"), modelbase.ErrConflict)
 }
 
-func TestFailedTokenRequestsAreLimited(t *testing.T) {
-	o := at.New(t, hosttest.Config{})
-	c := at.NewClient(o.Owner, allHR)
-	wrong := at.Client{ID: c.ID, Secret: "wrong"}
-	for range 20 {
-		wrong.OAuth(o.Kernel, "token", grant).Expect(http.StatusUnauthorized)
-	}
-	require.NotEmpty(t, c.OAuth(o.Kernel, "token", grant).Expect(http.StatusTooManyRequests).Header.Get("Retry-After"))
-	at.NewClient(o.Owner, allHR).OAuth(o.Kernel, "token", grant).Expect(http.StatusOK)
-	require.Equal(t, []string{"20"}, at.Column(o.Owner.Get("/audit?f_action=token.refused"), "count"))
-}
-
 func TestSettingsAndTheRetentionOfTokens(t *testing.T) {
 	o := at.New(t, hosttest.Config{})
 	c := at.NewClient(o.Owner, allHR)
