@@ -6,6 +6,7 @@ import (
 	_ "embed"
 	"errors"
 	"log/slog"
+	"strconv"
 	"time"
 
 	"github.com/google/uuid"
@@ -55,11 +56,18 @@ func load(ctx context.Context, databaseURL string, o options) (_ *dataset, err e
 	if err != nil {
 		return nil, err
 	}
+	// Only the measurement of growth sorts on due_at.
+	parsed.ModelDefinitions[0].Columns[4].Index = o.growth > 0
+	copies := copiesOf(parsed, o.models)
 	for range o.tenants {
 		user := auth.User{ID: uuid.New(), OrganizationID: uuid.New()}
 		_, _, installErr := app.Installer.InstallContext(ctx, user.OrganizationID, &installer.Bundle{Manifest: *parsed})
+		for _, m := range copies {
+			_, _, err := app.Installer.InstallContext(ctx, user.OrganizationID, &installer.Bundle{Manifest: m})
+			installErr = errors.Join(installErr, err)
+		}
 		token, signErr := auth.Sign([]byte(data.secret), user, 24*time.Hour)
-		if err := errors.Join(installErr, signErr, makeAgent(ctx, app, user)); err != nil {
+		if err := errors.Join(installErr, signErr, makeAgent(ctx, app, user, copies)); err != nil {
 			return nil, err
 		}
 		data.tenants = append(data.tenants, tenant{id: user.OrganizationID.String(), authorization: "Bearer " + token})
@@ -79,9 +87,29 @@ func load(ctx context.Context, databaseURL string, o options) (_ *dataset, err e
 	return data, err
 }
 
-func makeAgent(ctx context.Context, app *host.App, user auth.User) error {
+// copiesOf returns addons that have that many empty copies of the model between them.
+func copiesOf(original *manifest.Manifest, models int) (addons []manifest.Manifest) {
+	const perAddon = 100
+	for n := range models {
+		if n%perAddon == 0 {
+			addons = append(addons, manifest.Manifest{Key: "copies" + strconv.Itoa(len(addons)), Name: original.Name, Version: original.Version})
+		}
+		model, last := original.ModelDefinitions[0], &addons[len(addons)-1]
+		model.TableName, model.ModelKey = copyName(n), ""
+		last.ModelDefinitions = append(last.ModelDefinitions, model)
+	}
+	return addons
+}
+
+func makeAgent(ctx context.Context, app *host.App, user auth.User, copies []manifest.Manifest) error {
+	permissions := []permission.Capability{"tickets.read", "tickets.create", "tickets.update"}
+	for _, m := range copies {
+		for _, model := range m.ModelDefinitions {
+			permissions = append(permissions, permission.Capability(model.TableName+".read"))
+		}
+	}
 	owner := auth.User{ID: uuid.New(), OrganizationID: user.OrganizationID, Roles: []string{"owner"}}
-	role, err := app.Roles.Create(ctx, owner, permission.RoleChange{Name: new("Agent"), Permissions: []permission.Capability{"tickets.read", "tickets.create"}})
+	role, err := app.Roles.Create(ctx, owner, permission.RoleChange{Name: new("Agent"), Permissions: permissions})
 	if err == nil {
 		_, _, err = app.Roles.Assign(ctx, owner, user.ID, role.ID)
 	}

@@ -7,6 +7,7 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"errors"
+	"net"
 	"strconv"
 	"time"
 	"unicode/utf8"
@@ -40,7 +41,7 @@ var floorSQL = map[string]string{
 
 var allBinary = []int16{1}
 
-func newFloor(ctx context.Context, databaseURL string) (*fiber.App, error) {
+func newFloor(ctx context.Context, databaseURL string) (func(net.Listener) error, error) {
 	config, err := pgxpool.ParseConfig(databaseURL)
 	if err != nil {
 		return nil, err
@@ -65,7 +66,7 @@ func newFloor(ctx context.Context, databaseURL string) (*fiber.App, error) {
 	app.Get(ticketsPath, f.list)
 	app.Get(ticketsPath+"/:id", f.get)
 	app.Post(ticketsPath, f.create)
-	return app, nil
+	return app.Listener, nil
 }
 
 func prepared(conn *pgconn.PgConn, name string) *pgconn.StatementDescription {

@@ -8,8 +8,6 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"os"
-	"regexp"
 	"strconv"
 	"time"
 
@@ -35,7 +33,7 @@ func runLarge(ctx context.Context, o options, out io.Writer) (err error) {
 	l := large{options: o, dataset: data, databaseURL: database.URL}
 	for _, measurement := range []func(context.Context, *server) (string, error){l.export("csv"), l.export("json"), l.export("xlsx"), l.deepPage, l.importAgainstCopy} {
 		// A process of its own, so that no peak is left over.
-		kernel, err := startServer(ctx, "kernel", database.URL, l.secret)
+		kernel, err := startServer(ctx, kernelName, database.URL, l.secret)
 		if err != nil {
 			return err
 		}
@@ -71,17 +69,6 @@ func (l large) send(ctx context.Context, s *server, path string, body []byte, w 
 		return 0, fmt.Errorf("%s answered %s: %s", path, answer.Status, text)
 	}
 	return io.Copy(w, answer.Body)
-}
-
-// megabytes reads a figure of Linux's about a server's memory.
-func (s *server) megabytes(name string) (float64, error) {
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", s.pid))
-	match := regexp.MustCompile(name + `:\s*(\d+) kB`).FindSubmatch(status)
-	if match == nil {
-		return 0, errors.Join(fmt.Errorf("the process has no %s", name), err)
-	}
-	kibibytes, err := strconv.ParseFloat(string(match[1]), 64)
-	return kibibytes * 1024 / 1e6, err
 }
 
 func (l large) export(format string) func(context.Context, *server) (string, error) {
@@ -154,22 +141,4 @@ func (l large) importAgainstCopy(ctx context.Context, s *server) (string, error)
 		err = fmt.Errorf("the table has %d rows, not %d", stored, want)
 	}
 	return fmt.Sprintf("Import of %d rows: %.0f ms against COPY's %.0f ms, ratio %.2f", rows, imported, copied, ratio), err
-}
-
-// alternate times two jobs in turn, swapping who goes first. It returns the medians of their
-// milliseconds, and of the ratio of the second to the first.
-func alternate(rounds int, jobs ...func() error) (first, second, ratio float64, err error) {
-	var times [2][]float64
-	var ratios []float64
-	for round := range rounds {
-		for _, n := range []int{round % 2, 1 - round%2} {
-			start := time.Now()
-			if err := jobs[n](); err != nil {
-				return 0, 0, 0, err
-			}
-			times[n] = append(times[n], time.Since(start).Seconds()*1000)
-		}
-		ratios = append(ratios, times[1][round]/times[0][round])
-	}
-	return median(times[0]), median(times[1]), median(ratios), nil
 }

@@ -6,11 +6,9 @@ import (
 	"math/rand/v2"
 	"regexp"
 	"strconv"
-	"sync/atomic"
 	"time"
 
 	"github.com/valyala/fasthttp"
-	"golang.org/x/sync/errgroup"
 )
 
 const (
@@ -18,7 +16,7 @@ const (
 	tenantHeader = "X-Tenant"
 )
 
-// operation fills in a request for a tenant. Both servers get the same bytes.
+// operation fills in a request for a tenant. The servers on PostgreSQL get the same bytes.
 type operation struct {
 	name    string
 	status  int
@@ -34,12 +32,17 @@ var operations = []operation{
 		request.SetRequestURI(ticketsPath + "/" + t.tickets[random.IntN(len(t.tickets))])
 	}},
 	{"Create", fasthttp.StatusCreated, func(request *fasthttp.Request, _ *tenant, random *rand.Rand) {
-		request.SetRequestURI(ticketsPath)
-		request.Header.SetMethod(fasthttp.MethodPost)
-		request.Header.SetContentType("application/json")
-		request.SetBodyString(`{"subject":"Printer ` + strconv.Itoa(random.Int()) + ` is on fire","priority":"high",` +
-			`"body":"It began after the last update, and the smoke is getting thicker.","due_at":"2030-01-02T03:04:05Z"}`)
+		post(request, ticketsPath, "", random)
 	}},
+}
+
+// post asks for a new ticket, with more members before the usual ones.
+func post(request *fasthttp.Request, path, members string, random *rand.Rand) {
+	request.SetRequestURI(path)
+	request.Header.SetMethod(fasthttp.MethodPost)
+	request.Header.SetContentType("application/json")
+	request.SetBodyString(`{` + members + `"subject":"Printer ` + strconv.Itoa(random.Int()) + ` is on fire","priority":"high",` +
+		`"body":"It began after the last update, and the smoke is getting thicker.","due_at":"2030-01-02T03:04:05Z"}`)
 }
 
 // client is one connection to one server.
@@ -70,15 +73,6 @@ func (c *client) call(data *dataset, op operation) error {
 	return nil
 }
 
-// worker makes one call at a time, until it is closed.
-type worker struct {
-	call  func(context.Context) error
-	close func()
-}
-
-// contender is one side of a comparison. It makes each client's worker for a round.
-type contender func(round, number uint64) worker
-
 // over has a server answer the operation. Any wrong status fails the run.
 func (op operation) over(s *server, data *dataset) contender {
 	return func(round, number uint64) worker {
@@ -92,36 +86,14 @@ func (op operation) over(s *server, data *dataset) contender {
 	}
 }
 
-// measure returns calls a second.
-func measure(ctx context.Context, o options, side contender, round uint64) (float64, error) {
-	var done atomic.Int64
-	group, ctx := errgroup.WithContext(ctx)
-	start := time.Now()
-	for number := range uint64(o.clients) {
-		group.Go(func() error {
-			w := side(round, number)
-			defer w.close()
-			for ctx.Err() == nil && time.Since(start) < o.round {
-				if err := w.call(ctx); err != nil {
-					return err
-				}
-				done.Add(1)
-			}
-			return ctx.Err()
-		})
-	}
-	err := group.Wait()
-	return float64(done.Load()) / time.Since(start).Seconds(), err
-}
-
 // generated matches what differs between any two created rows.
 var generated = regexp.MustCompile(`"(id|created_at|updated_at)":"[^"]+"`)
 
 // checkSameAnswers makes sure that the two servers do the same work.
-func checkSameAnswers(data *dataset, floor, kernel *server) error {
+func checkSameAnswers(data *dataset, rival, kernel *server) error {
 	for _, op := range operations {
 		var answers [2]string
-		for i, s := range []*server{floor, kernel} {
+		for i, s := range []*server{rival, kernel} {
 			c := newClient(s, 0, 0)
 			if err := c.call(data, op); err != nil {
 				return fmt.Errorf("%s on the %s: %w", op.name, s.name, err)
@@ -132,7 +104,7 @@ func checkSameAnswers(data *dataset, floor, kernel *server) error {
 			}
 		}
 		if answers[0] != answers[1] {
-			return fmt.Errorf("%s differs:\nfloor:  %s\nkernel: %s", op.name, answers[0], answers[1])
+			return fmt.Errorf("%s differs:\n%s: %s\nkernel: %s", op.name, rival.name, answers[0], answers[1])
 		}
 	}
 	return nil

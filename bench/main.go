@@ -1,8 +1,5 @@
-// Command bench compares the kernel's throughput with a hand-written handler's,
-// on one table in one PostgreSQL, in alternating rounds. With -installs it compares
-// an install for a late tenant with one for an early tenant, and with -large it
-// measures export, cursors and import. With -sql it compares the SQL proxy with pgx, and
-// with -sockets it measures live updates.
+// Command bench measures the kernel beside hand-written handlers and PocketBase, in alternating
+// rounds. Its flags choose other measurements, which docs/performance.md describes.
 package main
 
 import (
@@ -10,11 +7,9 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"io"
 	"log"
 	"os"
 	"os/signal"
-	"runtime"
 	"slices"
 	"syscall"
 	"time"
@@ -23,9 +18,12 @@ import (
 )
 
 type options struct {
-	rows, tenants, rounds, clients, installs, large, sockets int
-	round                                                    time.Duration
-	synchronousCommit, sql                                   bool
+	rows, tenants, rounds, clients, installs, large, growth, sockets int
+	round, soak                                                      time.Duration
+	synchronousCommit, sql, floorOnly                                bool
+	chart                                                            string
+	// models is how many copies of the table the addon has, if more than one.
+	models int
 }
 
 func main() {
@@ -45,13 +43,17 @@ func main() {
 	flag.BoolVar(&o.synchronousCommit, "synchronous-commit", true, "wait for the disk at each commit")
 	flag.IntVar(&o.installs, "installs", 0, "measure installs in place of requests, comparing this tenant's with the 10th")
 	flag.IntVar(&o.large, "large", 0, "measure export, cursors and import in place of requests, in one tenant with this many rows")
+	flag.IntVar(&o.growth, "growth", 0, "compare this many rows with a tenth, a model for each 1000 with a hundredth, and a tenant for each 100 likewise")
+	flag.DurationVar(&o.soak, "soak", 0, "watch the memory of metacore serve through a mixed load of this length")
+	flag.StringVar(&o.chart, "chart", "", "draw the requests' rates in this SVG file")
+	flag.BoolVar(&o.floorOnly, "floor", false, "leave out GORM and PocketBase")
 	flag.BoolVar(&o.sql, "sql", false, "measure an addon's SQL in place of requests")
 	flag.IntVar(&o.sockets, "sockets", 0, "measure live updates in place of requests, holding this many idle WebSockets")
 	flag.Parse()
 	if min(o.tenants, o.rounds, o.clients) < 1 || o.rows < o.tenants || o.round <= 0 {
 		log.Fatal("the numbers must be positive, with at least a row for each tenant")
 	}
-	measurement := run
+	measurement := runRequests
 	switch {
 	case o.installs > 0:
 		measurement = runInstalls
@@ -59,6 +61,10 @@ func main() {
 		measurement = runLarge
 	case o.sockets > 0:
 		measurement = runRealtime
+	case o.growth > 0:
+		measurement = runGrowth
+	case o.soak > 0:
+		measurement = runSoak
 	case o.sql:
 		measurement = runSQL
 	}
@@ -86,61 +92,19 @@ func startLoaded(ctx context.Context, o options) (*localpg.Server, *dataset, err
 	return database, data, nil
 }
 
-func run(ctx context.Context, o options, out io.Writer) (err error) {
-	database, data, err := startLoaded(ctx, o)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, database.Stop()) }()
-	floor, err := startServer(ctx, "floor", database.URL, data.secret)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, floor.stop()) }()
-	kernel, err := startServer(ctx, "kernel", database.URL, data.secret)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, kernel.stop()) }()
-	if err := checkSameAnswers(data, floor, kernel); err != nil {
-		return err
-	}
+// cleanup stops what a measurement has started, last first.
+type cleanup []func() error
 
-	report := fmt.Sprintf("%d rows, %d tenants, %d clients, %d rounds of %s, synchronous_commit %t\nPostgreSQL %s, %s, %d processors\n\n",
-		o.rows, o.tenants, o.clients, o.rounds, o.round, o.synchronousCommit, data.version, runtime.Version(), runtime.NumCPU())
-	report += "| Operation | Floor, requests/s | Kernel, requests/s | Ratio | Lowest and highest ratio |\n|---|--:|--:|--:|--:|\n"
-	for _, op := range operations {
-		line, err := compare(ctx, o, op.name, op.over(floor, data), op.over(kernel, data))
-		if err != nil {
-			return err
-		}
-		report += line
-	}
-	_, err = io.WriteString(out, report)
-	return err
+func (c *cleanup) add(stop func() error) { *c = append(*c, stop) }
+
+func (c *cleanup) folder() (string, error) {
+	folder, err := os.MkdirTemp("", "bench")
+	c.add(func() error { return os.RemoveAll(folder) })
+	return folder, err
 }
 
-// compare pairs the servers' rounds, swapping who goes first, so that drift in
-// the machine or the table weighs on both alike. The first pair only warms up.
-func compare(ctx context.Context, o options, name string, sides ...contender) (string, error) {
-	var rates [2][]float64
-	var ratios []float64
-	for round := range o.rounds + 1 {
-		for _, n := range []int{round % 2, 1 - round%2} {
-			rate, err := measure(ctx, o, sides[n], uint64(round))
-			if rates[n] = append(rates[n], rate); err != nil {
-				return "", err
-			}
-		}
-		if round > 0 {
-			ratios = append(ratios, rates[1][round]/rates[0][round])
-		}
+func (c *cleanup) run(err *error) {
+	for _, stop := range slices.Backward(*c) {
+		*err = errors.Join(*err, stop())
 	}
-	return fmt.Sprintf("| %s | %.0f | %.0f | %.2f | %.2f, %.2f |\n",
-		name, median(rates[0][1:]), median(rates[1][1:]), median(ratios), slices.Min(ratios), slices.Max(ratios)), nil
-}
-
-func median(values []float64) float64 {
-	sorted := slices.Sorted(slices.Values(values))
-	return (sorted[len(sorted)/2] + sorted[(len(sorted)-1)/2]) / 2
 }

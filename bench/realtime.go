@@ -37,7 +37,7 @@ func runRealtime(ctx context.Context, o options, out io.Writer) (err error) {
 			}
 		}
 	}()
-	if servers[0], err = startServer(ctx, "kernel", apart.URL, otherData.secret); err != nil {
+	if servers[0], err = startServer(ctx, quietName, apart.URL, otherData.secret); err != nil {
 		return err
 	}
 	create := operations[len(operations)-1]
@@ -47,7 +47,7 @@ func runRealtime(ctx context.Context, o options, out io.Writer) (err error) {
 		server, sockets int
 	}{{"None", 1, 0}, {"One in each tenant", 1, o.tenants}, {"One in each tenant, on another replica", 2, o.tenants}} {
 		if servers[c.server] == nil {
-			if servers[c.server], err = startServer(ctx, "realtime", database.URL, data.secret); err != nil {
+			if servers[c.server], err = startServer(ctx, kernelName, database.URL, data.secret); err != nil {
 				return err
 			}
 		}
@@ -66,7 +66,7 @@ func runRealtime(ctx context.Context, o options, out io.Writer) (err error) {
 }
 
 func idleSockets(ctx context.Context, o options, data *dataset, databaseURL string) (_ string, err error) {
-	s, err := startServer(ctx, "realtime", databaseURL, data.secret)
+	s, err := startServer(ctx, kernelName, databaseURL, data.secret)
 	if err != nil {
 		return "", err
 	}

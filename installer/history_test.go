@@ -50,7 +50,7 @@ func TestKeysAndIndexesFollowARename(t *testing.T) {
 	s.a.Post(people, `{"mail":"a"}`).Expect(http.StatusConflict)
 	s.a.Delete(people + "/" + boss).Expect(http.StatusOK)
 	require.Len(t, s.a.Get(people).Records(), 1)
-	require.Equal(t, "4", s.see("SELECT count(*) FROM pg_indexes WHERE tablename = 'people' AND indexname LIKE 'people%'"))
+	require.Equal(t, "4", s.see("SELECT count(*) FROM pg_indexes WHERE tablename = 'people' AND indexname LIKE 'people%' AND indexdef LIKE '%btree%'"))
 }
 
 func TestAnUpgradeAndANewInstallEndAlike(t *testing.T) {

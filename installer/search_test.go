@@ -10,7 +10,7 @@ import (
 	"github.com/metacore/metacore/internal/pgtest"
 )
 
-const searchedSQL = `SELECT coalesce(string_agg(substring(indexdef FROM '\((.*)\) WITH'), ' and '), '') FROM pg_indexes WHERE schemaname = 'addon_crm' AND indexdef LIKE '%gin%'`
+const searchedSQL = `SELECT coalesce(string_agg(substring(indexdef FROM '\((.*)\)'), ' and '), '') FROM pg_indexes WHERE schemaname = 'addon_crm' AND indexdef LIKE '%gin%'`
 
 func TestTheSearchIndexFollowsTheSearchedColumns(t *testing.T) {
 	s := newSite(t, pgtest.RoleCreator)

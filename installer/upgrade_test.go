@@ -96,11 +96,13 @@ func TestADryRunGivesThePlanAndChangesNothing(t *testing.T) {
 	require.Empty(t, plan(first))
 	s.install(bundle(t, first))
 
-	require.Equal(t, `ALTER TABLE "addon_crm"."contacts" ALTER COLUMN "name" TYPE text;
+	require.Equal(t, `DROP INDEX "addon_crm"."contacts_name_9c6dd3af_trgm";
+ALTER TABLE "addon_crm"."contacts" ALTER COLUMN "name" TYPE text;
 ALTER TABLE "addon_crm"."contacts" ADD COLUMN "age" integer;
 -- 001_step.sql, line 2
 UPDATE contacts SET age = 1;
-COMMENT ON COLUMN "addon_crm"."contacts"."n" IS 'Deprecated: no longer in the model'`,
+COMMENT ON COLUMN "addon_crm"."contacts"."n" IS 'Deprecated: no longer in the model';
+CREATE INDEX "contacts_name_9c6dd3af_trgm" ON "addon_crm"."contacts" USING gin (public.metacore_searched("name") public.gin_trgm_ops)`,
 		plan(strings.NewReplacer("1.0.0", "2.0.0", `"string","size":10`, `"text"`, `"n"`, `"age"`).Replace(first), "-- ages\nUPDATE contacts SET age = 1"))
 	require.Equal(t, "1.0.0 enabled", state(s.a))
 

@@ -90,7 +90,7 @@ func TestEightProcessesInstallOnAnEmptyDatabase(t *testing.T) {
 	}
 	require.Equal(t, 1, secrets)
 	require.Equal(t, "1 1 1", o.see(`SELECT concat_ws(' ', count(*), (SELECT count(*) FROM metacore_migrations WHERE number = 8),
-		(SELECT count(*) FROM pg_indexes WHERE indexname LIKE 'notes_body%')) FROM addon_pad.notes`))
+		(SELECT count(*) FROM pg_indexes WHERE indexname LIKE 'notes_body%idx')) FROM addon_pad.notes`))
 }
 
 func TestTheNextInstallCompletesOneThatWasKilled(t *testing.T) {

@@ -80,8 +80,7 @@ func (s *subject) searchIndex(ctx context.Context, tx *gorm.DB) error {
 	for i, column := range columns {
 		columns[i] = "public.metacore_searched(" + sqltext.Ident(column) + ") " + s.Trigrams
 	}
-	// Every search reads the whole pending list, and some write empties it.
-	c := s.add("", fmt.Sprintf("CREATE INDEX %s ON %s USING gin (%s) WITH (gin_pending_list_limit = 512)", sqltext.Ident(name), tableSQL(s.model), strings.Join(columns, ", ")))
+	c := s.add("", fmt.Sprintf("CREATE INDEX %s ON %s USING gin (%s)", sqltext.Ident(name), tableSQL(s.model), strings.Join(columns, ", ")))
 	large, err := s.large(ctx, tx)
 	if large {
 		c.postpone()

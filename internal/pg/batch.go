@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
 	"strconv"
 
 	"github.com/jackc/pgx/v5"
@@ -27,8 +28,16 @@ type sender struct {
 	clock uint64
 
 	// Scratch space, kept between batches.
-	text   [2048]byte
-	params [][]byte
+	text    [2048]byte
+	params  [][]byte
+	entered settings
+	row     wireRow
+}
+
+// entry is the statement that starts a batch.
+type entry struct {
+	sql      string
+	settings settings
 }
 
 type prepared struct {
@@ -54,14 +63,16 @@ func senderOf(conn *pgx.Conn) *sender {
 
 // send relies on PostgreSQL running a batch as one implicit transaction, which is as long as
 // the settings of enter last. Without enter, it is in a transaction, and prepares nothing.
-func (s *sender) send(ctx context.Context, enter *Statement, statements []Statement) error {
+func (s *sender) send(ctx context.Context, enter *entry, statements []Statement) error {
 	var batch pgconn.Batch
 	first := 0
 	if enter != nil {
 		if err := s.trim(ctx, s.capacity); err != nil {
 			return err
 		}
-		if err := s.queue(ctx, &batch, enter, true); err != nil {
+		args := [...]any{&s.entered[0], &s.entered[1], &s.entered[2], &s.entered[3]}
+		s.entered = enter.settings
+		if err := s.queue(ctx, &batch, &Statement{SQL: enter.sql, Args: args[:]}, true); err != nil {
 			return err
 		}
 		first = -1
@@ -77,7 +88,8 @@ func (s *sender) send(ctx context.Context, enter *Statement, statements []Statem
 		}
 	}
 	var readErr error
-	results, row := s.conn.ExecBatch(ctx, &batch), &wireRow{types: s.types}
+	results, row := s.conn.ExecBatch(ctx, &batch), &s.row
+	*row = wireRow{types: s.types}
 	for i := first; results.NextResult(); i++ {
 		rows := results.ResultReader()
 		for i >= 0 && statements[i].Read != nil && readErr == nil && rows.NextRow() {
@@ -149,10 +161,12 @@ func (s *sender) encode(args []any) ([][]byte, error) {
 			continue
 		case string:
 			text = append(text, value...)
+		case *string:
+			text = append(text, *value...)
 		case int64:
 			text = strconv.AppendInt(text, value, 10)
 		default:
-			return nil, fmt.Errorf("a %T is no argument of a batch", arg)
+			return nil, fmt.Errorf("a %s is no argument of a batch", reflect.TypeOf(arg))
 		}
 		s.params = append(s.params, text[start:])
 	}

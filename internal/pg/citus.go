@@ -3,8 +3,8 @@ package pg
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
@@ -21,15 +21,15 @@ func (db *DB) HasCitus() bool { return db.citus }
 
 const propagate = "SET LOCAL citus.propagate_set_commands = 'local'"
 
-func setLocal(name string, value any) string {
-	return "SET LOCAL " + name + " = " + sqltext.Literal(fmt.Sprint(value))
+func setLocal(name string, value string) string {
+	return "SET LOCAL " + name + " = " + sqltext.Literal(value)
 }
 
 // citusEntry is enterSQL with its arguments, as statements.
-func citusEntry(settings []any) []string {
-	statements := []string{propagate}
+func citusEntry(settings settings) []Statement {
+	statements := []Statement{{SQL: propagate}}
 	for i, name := range []string{TenantSetting, AllTenantsSetting, "role", "statement_timeout"} {
-		statements = append(statements, setLocal(name, settings[i]))
+		statements = append(statements, Statement{SQL: setLocal(name, settings[i])})
 	}
 	return statements
 }
@@ -41,10 +41,7 @@ func (db *DB) runOnCitus(ctx context.Context, conn *pgx.Conn, scope Scope, state
 	if scope.readOnly {
 		all[0].SQL += " READ ONLY"
 	}
-	for _, setting := range citusEntry(db.settings(scope)) {
-		all = append(all, Statement{SQL: setting})
-	}
-	err := senderOf(conn).send(ctx, nil, append(append(all, statements...), Statement{SQL: "COMMIT"}))
+	err := senderOf(conn).send(ctx, nil, slices.Concat(all, citusEntry(db.settings(scope)), statements, []Statement{{SQL: "COMMIT"}}))
 	if raw := conn.PgConn(); !raw.IsClosed() && raw.TxStatus() != 'I' && raw.Exec(ctx, "ROLLBACK").Close() != nil {
 		_ = raw.Close(ctx) // it must not go back to the pool with its tenant
 	}

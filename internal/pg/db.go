@@ -41,7 +41,7 @@ type DB struct {
 	Announce func()
 	citus    bool
 	searches bool
-	poolWait time.Duration
+	poolWait sharedTimeout
 	awaited  awaited
 }
 
@@ -65,7 +65,7 @@ func Open(ctx context.Context, db *gorm.DB, limits modelbase.Limits) (*DB, error
 	limits = limits.WithDefaults()
 	d := &DB{
 		gorm: db, pool: pool, timeout: limits.Statement, timeoutSetting: milliseconds(limits.Statement),
-		lockWait: limits.LockWait, lockRetry: limits.LockRetry, poolWait: min(limits.PoolWait, limits.Statement), Announce: func() {},
+		lockWait: limits.LockWait, lockRetry: limits.LockRetry, poolWait: sharedTimeout{limit: min(limits.PoolWait, limits.Statement)}, Announce: func() {},
 	}
 	if err := d.withConn(ctx, func(*pgx.Conn) error { return nil }); err != nil {
 		return nil, err
@@ -99,14 +99,14 @@ func (db *DB) ConnConfig(ctx context.Context) (config *pgx.ConnConfig, err error
 
 // acquire does not queue without end.
 func (db *DB) acquire(ctx context.Context) (*sql.Conn, error) {
-	waiting, cancel := context.WithTimeout(ctx, db.poolWait)
+	waiting, cancel := db.poolWait.bound(ctx)
 	defer cancel()
 	conn, err := db.pool.Conn(waiting)
 	if err == nil {
 		return conn, nil
 	}
 	if stats := db.pool.Stats(); errors.Is(err, context.DeadlineExceeded) && stats.InUse == stats.MaxOpenConnections && stats.InUse > 0 {
-		return nil, &modelbase.Error{Code: modelbase.CodeUnavailable, Message: fmt.Sprintf("the server is busy: no database connection came free within %s", db.poolWait), Cause: err}
+		return nil, &modelbase.Error{Code: modelbase.CodeUnavailable, Message: fmt.Sprintf("the server is busy: no database connection came free within %s", db.poolWait.limit), Cause: err}
 	}
 	return nil, unreachable(err)
 }
@@ -189,19 +189,23 @@ set_config('role', $3, true), set_config('statement_timeout', $4, true)`
 current_setting('role'), current_setting('statement_timeout')`
 )
 
-// settings returns the arguments of enterSQL.
-func (db *DB) settings(scope Scope) []any {
+// settings are the arguments of enterSQL.
+type settings [4]string
+
+func (s settings) args() []any { return []any{s[0], s[1], s[2], s[3]} }
+
+func (db *DB) settings(scope Scope) settings {
 	role := db.requestRole
 	if scope.owner || role == "" {
 		role = db.loginRole
 	}
 	switch {
 	case scope.allTenants:
-		return []any{"", "on", role, "0"}
+		return settings{"", "on", role, "0"}
 	case scope.untimed:
 		// The walls open only for "on". Any value lifts an addon's own policies.
-		return []any{scope.org.String(), "own", role, "0"}
+		return settings{scope.org.String(), "own", role, "0"}
 	default:
-		return []any{scope.org.String(), "", role, cmp.Or(scope.timeout, db.timeoutSetting)}
+		return settings{scope.org.String(), "", role, cmp.Or(scope.timeout, db.timeoutSetting)}
 	}
 }

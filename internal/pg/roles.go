@@ -120,7 +120,7 @@ func SetTenant(tx *gorm.DB, org uuid.UUID) error {
 		return errors.New("this login bypasses row-level security, and there is no request role to drop to; start the kernel on this database first")
 	}
 	if err == nil && citus {
-		return ExecAll(tx.Statement.Context, tx, []string{propagate, setLocal(TenantSetting, org), setLocal(AllTenantsSetting, "")})
+		return ExecAll(tx.Statement.Context, tx, []string{propagate, setLocal(TenantSetting, org.String()), setLocal(AllTenantsSetting, "")})
 	}
 	return err
 }

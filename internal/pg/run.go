@@ -45,25 +45,27 @@ func (db *DB) Run(ctx context.Context, scope Scope, statements ...Statement) err
 			return RunIn(ctx, tx, statements...)
 		})
 	}
-	ctx, cancel := context.WithTimeout(ctx, db.timeout+replyMargin)
-	defer cancel()
 	return Classify(db.withConn(ctx, func(conn *pgx.Conn) error {
-		if db.citus {
-			return db.runOnCitus(ctx, conn, scope, statements)
-		}
-		s, enter := senderOf(conn), Statement{SQL: enterSQL, Args: db.settings(scope)}
-		if scope.readOnly {
-			enter.SQL = enterReadOnlySQL
-		}
-		err := s.send(ctx, &enter, statements)
-		if !isStale(err) {
-			return err
-		}
-		if err := s.trim(ctx, 0); err != nil {
-			return err
-		}
-		return s.send(ctx, &enter, statements)
+		return within(ctx, conn, db.timeout+replyMargin, func(ctx context.Context) error { return db.runOn(ctx, conn, scope, statements) })
 	}))
+}
+
+func (db *DB) runOn(ctx context.Context, conn *pgx.Conn, scope Scope, statements []Statement) error {
+	if db.citus {
+		return db.runOnCitus(ctx, conn, scope, statements)
+	}
+	s, enter := senderOf(conn), entry{enterSQL, db.settings(scope)}
+	if scope.readOnly {
+		enter.sql = enterReadOnlySQL
+	}
+	err := s.send(ctx, &enter, statements)
+	if !isStale(err) {
+		return err
+	}
+	if err := s.trim(ctx, 0); err != nil {
+		return err
+	}
+	return s.send(ctx, &enter, statements)
 }
 
 // Document is a statement whose one column is JSON, which it appends to values.

@@ -127,26 +127,28 @@ func (db *DB) On(ctx context.Context, conn gorm.ConnPool) *gorm.DB {
 
 // Enter puts the rest of a transaction under the scope.
 func (db *DB) Enter(ctx context.Context, tx *gorm.DB, scope Scope) error {
-	if db.citus && scope.untimed {
-		// Citus cannot mix DDL with work on several connections to one worker.
-		if err := Exec(ctx, tx, setLocal("citus.multi_shard_modify_mode", "sequential")); err != nil {
-			return err
-		}
-	}
-	return db.enter(ctx, tx, db.settings(scope)...)
+	return RunIn(ctx, tx, db.entering(scope)...)
 }
 
-func (db *DB) enter(ctx context.Context, tx *gorm.DB, settings ...any) error {
-	if db.citus {
-		return Exec(ctx, tx, strings.Join(citusEntry(settings), "; "))
+func (db *DB) entering(scope Scope) (statements []Statement) {
+	if db.citus && scope.untimed {
+		// Citus cannot mix DDL with work on several connections to one worker.
+		statements = []Statement{{SQL: setLocal("citus.multi_shard_modify_mode", "sequential")}}
 	}
-	return Exec(ctx, tx, enterSQL, settings...)
+	return append(statements, db.setting(db.settings(scope))...)
+}
+
+func (db *DB) setting(to settings) []Statement {
+	if db.citus {
+		return citusEntry(to)
+	}
+	return []Statement{{SQL: enterSQL, Args: to.args()}}
 }
 
 // EnterSession is Enter for as long as the connection lasts, which must be the
 // caller's own, with no pooler in between.
 func (db *DB) EnterSession(ctx context.Context, conn *gorm.DB, scope Scope) error {
-	return Exec(ctx, conn, strings.ReplaceAll(enterSQL, ", true)", ", false)"), db.settings(scope)...)
+	return Exec(ctx, conn, strings.ReplaceAll(enterSQL, ", true)", ", false)"), db.settings(scope).args()...)
 }
 
 func (db *DB) begin(ctx context.Context, current *carried, scope Scope, work Work) error {
@@ -197,36 +199,27 @@ func (db *DB) nest(ctx context.Context, outer *carried, scope Scope, work Work) 
 		return errors.New("what was given to WithTx is not a transaction")
 	}
 	tx := outer.tx.Session(&gorm.Session{NewDB: true, Context: ctx})
-	var previous [4]string
-	if err := QueryRow(ctx, tx, currentSQL, nil, &previous[0], &previous[1], &previous[2], &previous[3]); err != nil {
-		return err
-	}
-	if err := Exec(ctx, tx, "SAVEPOINT metacore"); err != nil {
+	var previous settings
+	current := Statement{SQL: currentSQL, Read: func(row Row) error { return row.Scan(&previous[0], &previous[1], &previous[2], &previous[3]) }}
+	if err := RunIn(ctx, tx, append([]Statement{current, {SQL: "SAVEPOINT metacore"}}, db.entering(scope)...)...); err != nil {
 		return err
 	}
 	before, after, finished := outer.beforeCommit, outer.afterCommit, false
 	outer.depth++
 	defer func() {
 		outer.depth--
-		// Rolling back also restores the settings.
-		closing := []string{"ROLLBACK TO SAVEPOINT metacore", "RELEASE SAVEPOINT metacore"}
-		if finished {
-			closing = closing[1:]
-		} else {
+		if !finished {
 			outer.beforeCommit, outer.afterCommit = before, after
-		}
-		if closeErr := ExecAll(context.WithoutCancel(ctx), tx, closing); err == nil {
-			err = closeErr
+			// Rolling back also restores the settings. If it fails, so does what follows.
+			_ = ExecAll(context.WithoutCancel(ctx), tx, []string{"ROLLBACK TO SAVEPOINT metacore", release})
 		}
 	}()
-
-	if err := db.Enter(ctx, tx, scope); err != nil {
-		return err
-	}
 	if err := work(ctx, tx); err != nil {
 		return err
 	}
-	err = db.enter(ctx, tx, previous[0], previous[1], previous[2], previous[3])
+	err = RunIn(ctx, tx, append(db.setting(previous), Statement{SQL: release})...)
 	finished = err == nil
 	return err
 }
+
+const release = "RELEASE SAVEPOINT metacore"
