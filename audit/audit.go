@@ -18,29 +18,24 @@ import (
 
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/plan"
+	"github.com/metacore/metacore/internal/wiring"
 	"github.com/metacore/metacore/modelbase"
 )
 
-// Config wires a Log. host.NewApp fills it in.
-type Config struct {
-	DB *pg.DB
-	// Archive, if set, gets entries before retention deletes them. An error keeps them. A
-	// connection of the pool is held meanwhile.
-	Archive func(context.Context, []Record) error
-	Limits  modelbase.Limits
-}
-
 // Log is safe for concurrent use.
 type Log struct {
-	cfg      Config
+	k *wiring.Kernel
+	// archive, if set, gets entries before retention deletes them. A connection of the pool is held meanwhile.
+	archive  func(context.Context, []Record) error
 	refusals refusals
 	queue    queue
 }
 
-// New returns a Log. Hosts get theirs from host.App.
-func New(cfg Config) *Log {
-	cfg.Limits = cfg.Limits.WithDefaults()
-	return &Log{cfg: cfg}
+// Wire is for host.NewApp, and is no part of the API.
+func Wire(k *wiring.Kernel, archive func(context.Context, []Record) error) *Log {
+	l := &Log{k: k, archive: archive}
+	k.Add(wiring.Part{Middleware: l.watch, Routes: l.mount})
+	return l
 }
 
 // Values are JSON values by field.
@@ -160,7 +155,7 @@ func (l *Log) insert(ctx context.Context, scope pg.Scope, onConflict string, rec
 	if err != nil {
 		return err
 	}
-	return l.cfg.DB.Run(ctx, scope, pg.Statement{
+	return l.k.DB.Run(ctx, scope, pg.Statement{
 		SQL: `INSERT INTO public.system_api3_audit_log AS a SELECT * FROM json_populate_recordset(NULL::public.system_api3_audit_log, $1)
 			ON CONFLICT (organization_id, id) ` + onConflict,
 		Args: []any{string(doc)},

@@ -9,26 +9,15 @@ import (
 	"github.com/gofiber/fiber/v2"
 	"github.com/google/uuid"
 
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/internal/httpx"
 	"github.com/metacore/metacore/internal/listquery"
 	"github.com/metacore/metacore/modelbase"
 )
 
-// Gate is what the routes ask about their caller. host.NewApp provides it.
-type Gate struct {
-	// Check returns an error unless the user holds the permission.
-	Check func(ctx context.Context, user modelbase.AuthUser, permission string) error
-	// Operator returns an error unless the user is that.
-	Operator func(modelbase.AuthUser) error
-	// Sees reports whether the user may read every row of a model, and which of its
-	// columns they may not.
-	Sees func(ctx context.Context, user modelbase.AuthUser, model string) (all bool, hidden []string, err error)
-}
-
-// Mount adds /audit and /audit/export to an authenticated router. host.App.Mount calls it.
-func (l *Log) Mount(router fiber.Router, gate Gate) {
+func (l *Log) mount(router fiber.Router) {
 	router.Get("/audit", func(c *fiber.Ctx) error {
-		r, err := gate.open(c, "audit.read")
+		r, err := l.open(c, "audit.read")
 		if err != nil {
 			return err
 		}
@@ -46,7 +35,7 @@ func (l *Log) Mount(router fiber.Router, gate Gate) {
 		return httpx.Close(c, fiber.StatusOK, httpx.AppendMeta(append(httpx.Open(c), data...), meta, r.query))
 	})
 	router.Get("/audit/export", func(c *fiber.Ctx) error {
-		r, err := gate.open(c, "audit.export")
+		r, err := l.open(c, "audit.export")
 		if err != nil {
 			return err
 		}
@@ -64,23 +53,23 @@ func (l *Log) Mount(router fiber.Router, gate Gate) {
 
 // reading is one permitted request.
 type reading struct {
-	Gate
+	access.Gate
 	ctx   context.Context
 	user  modelbase.AuthUser
 	org   uuid.UUID
 	query modelbase.Query
 }
 
-func (g Gate) open(c *fiber.Ctx, permission string) (r reading, err error) {
-	r = reading{Gate: g, ctx: c.UserContext(), user: modelbase.UserFrom(c.UserContext())}
-	if err := g.Check(r.ctx, r.user, permission); err != nil {
+func (l *Log) open(c *fiber.Ctx, needs access.Capability) (r reading, err error) {
+	r = reading{Gate: l.k.Gate, ctx: c.UserContext(), user: modelbase.UserFrom(c.UserContext())}
+	if err := r.Check(r.ctx, r.user, needs); err != nil {
 		return r, err
 	}
 	switch c.Query("scope", "tenant") {
 	case "tenant":
 		r.org = r.user.GetOrganizationID()
 	case "platform":
-		if err := g.Operator(r.user); err != nil {
+		if err := r.RequireOperator(r.user); err != nil {
 			return r, err
 		}
 	default:

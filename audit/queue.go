@@ -36,7 +36,7 @@ const (
 func (l *Log) Queue(ctx context.Context, org uuid.UUID, entry Entry) error {
 	like := likenessOf(org, entry)
 	for flushed := false; !l.queue.add(like, flushed, func() Record { return newRecord(ctx, org, entry) }); flushed = true {
-		if l.cfg.DB.InTransaction(ctx) { // it must not wait for a second connection
+		if l.k.DB.InTransaction(ctx) { // it must not wait for a second connection
 			return l.Record(ctx, org, entry)
 		} else if err := l.flushQueue(ctx, maxQueued); err != nil {
 			return err

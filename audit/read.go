@@ -34,7 +34,7 @@ var table = plan.NewTable(func() *modelbase.Model {
 // List returns a page of a tenant's entries, or with uuid.Nil of the operator's. It checks
 // no permission, and hides no value.
 func (l *Log) List(ctx context.Context, org uuid.UUID, query modelbase.Query) ([]Record, modelbase.PageMeta, error) {
-	return l.list(ctx, org, query, &l.cfg.Limits)
+	return l.list(ctx, org, query, &l.k.Limits)
 }
 
 func (l *Log) list(ctx context.Context, org uuid.UUID, query modelbase.Query, limits *modelbase.Limits) (records []Record, meta modelbase.PageMeta, err error) {
@@ -48,7 +48,7 @@ func (l *Log) list(ctx context.Context, org uuid.UUID, query modelbase.Query, li
 	}
 	source := plan.Source{Table: table, Org: org.String(), Limits: limits}
 	page, err := source.List(query)
-	if err == nil && !l.cfg.DB.InTransaction(ctx) {
+	if err == nil && !l.k.DB.InTransaction(ctx) {
 		err = l.Flush(ctx)
 	}
 	if err != nil {
@@ -63,14 +63,14 @@ func (l *Log) list(ctx context.Context, org uuid.UUID, query modelbase.Query, li
 	if query.NoCount {
 		statements = statements[1:]
 	}
-	err = l.cfg.DB.Run(ctx, pg.Owner(org), statements...)
+	err = l.k.DB.Run(ctx, pg.Owner(org), statements...)
 	return records, page.Meta(meta.Total, query), err
 }
 
 // Each calls visit with every entry that passes the query's filters and search, oldest
 // first, a batch at a time.
 func (l *Log) Each(ctx context.Context, org uuid.UUID, query modelbase.Query, visit func([]Record) error) error {
-	limits := l.cfg.Limits
+	limits := l.k.Limits
 	limits.PerPage, limits.Filters = 1000, limits.Filters+1
 	query.Page, query.PerPage, query.SortBy, query.Order, query.NoCount = 1, limits.PerPage, table.Key.Name, "asc", true
 	after := []string{uuid.Nil.String()}

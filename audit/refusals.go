@@ -119,9 +119,8 @@ func (l *Log) flushRefusals(ctx context.Context) error {
 
 type watchedKey struct{}
 
-// Watch is middleware that notes each 403 of an authenticated caller. host.App.Mount
-// adds it.
-func (l *Log) Watch(c *fiber.Ctx) error {
+// watch is middleware that notes each 403 of an authenticated caller.
+func (l *Log) watch(c *fiber.Ctx) error {
 	err := c.Next()
 	reason, refused := httpx.Refusal(c, err)
 	if !refused || c.Locals(watchedKey{}) != nil {

@@ -2,7 +2,6 @@ package auth
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"maps"
 	"slices"
@@ -22,11 +21,10 @@ import (
 // answers 401, unless it is a *modelbase.Error or a *fiber.Error.
 type Resolver func(c *fiber.Ctx) (modelbase.AuthUser, error)
 
-// Config needs at least one of Secret, Provider and Resolver.
+// Config needs Secret or Resolver.
 type Config struct {
 	// Secret verifies HS256 tokens. It has MinSecretBytes or more.
 	Secret   []byte
-	Provider *Provider
 	Resolver Resolver
 	Limits   modelbase.Limits
 }
@@ -43,9 +41,11 @@ type Authenticator struct {
 
 const maxCachedTokenBytes = 4 << 20
 
-// New returns an Authenticator, or says what the configuration lacks.
-func New(cfg Config) (*Authenticator, error) {
-	if len(cfg.Secret) == 0 && cfg.Provider == nil && cfg.Resolver == nil {
+// New returns an Authenticator that stands alone, or says what the configuration lacks. An App has its own.
+func New(cfg Config) (*Authenticator, error) { return newAuthenticator(cfg, nil) }
+
+func newAuthenticator(cfg Config, p *provider) (*Authenticator, error) {
+	if len(cfg.Secret) == 0 && p == nil && cfg.Resolver == nil {
 		return nil, errors.New("set a JWT secret, an OpenID provider or a resolver")
 	}
 	if err := checkSecret(cfg.Secret); err != nil && len(cfg.Secret) > 0 {
@@ -55,8 +55,8 @@ func New(cfg Config) (*Authenticator, error) {
 	if len(cfg.Secret) > 0 {
 		verifiers[jwt.SigningMethodHS256.Alg()] = secretVerifier(bytes.Clone(cfg.Secret))
 	}
-	if cfg.Provider != nil {
-		verifiers[cfg.Provider.algorithm] = &cfg.Provider.verifier
+	if p != nil {
+		verifiers[p.algorithm] = &p.verifier
 	}
 	return &Authenticator{
 		verifiers: verifiers,
@@ -91,23 +91,6 @@ func (a *Authenticator) Verify(token string) (modelbase.AuthUser, error) {
 	return checked.user, nil
 }
 
-// Term returns how to tell that the request's caller, who has passed Middleware, still would: until
-// when at most, and a check to repeat. For a caller whom the Resolver found, both are zero.
-func (a *Authenticator) Term(c *fiber.Ctx) (expires time.Time, check func() error) {
-	if a.resolver != nil {
-		if user, err := a.resolver(c); user != nil && err == nil {
-			return expires, nil
-		}
-	}
-	token := strings.Clone(Bearer(c))
-	var exp jwt.NumericDate
-	_ = json.Unmarshal(segment(token, 1)["exp"], &exp) // a valid token has one
-	return exp.Time, func() error {
-		_, err := a.Verify(token)
-		return err
-	}
-}
-
 type userKey struct{}
 
 // Middleware admits only callers that have a tenant. After it, UserFrom gives
@@ -123,25 +106,8 @@ func (a *Authenticator) Middleware(c *fiber.Ctx) error {
 	if _, err := modelbase.TenantOf(user); err != nil {
 		return httpx.Fail(c, err)
 	}
-	a.Admit(c, user)
+	callers{a}.Admit(c, user)
 	return c.Next()
-}
-
-// Admit makes a user who was identified in another way the request's caller. Middleware
-// then lets the request pass.
-func (a *Authenticator) Admit(c *fiber.Ctx, user modelbase.AuthUser) {
-	// Marked by this Authenticator, so that another kernel's check never stands in for it.
-	c.Locals(a, true)
-	c.Locals(userKey{}, user)
-	c.SetUserContext(modelbase.WithUser(c.UserContext(), user))
-}
-
-// Bearer returns the request's bearer token, or "". It points into the request's buffer.
-func Bearer(c *fiber.Ctx) string {
-	if scheme, token, _ := strings.Cut(c.Get(fiber.HeaderAuthorization), " "); strings.EqualFold(scheme, "Bearer") {
-		return strings.TrimSpace(token)
-	}
-	return ""
 }
 
 func (a *Authenticator) identify(c *fiber.Ctx) (modelbase.AuthUser, error) {
@@ -154,7 +120,7 @@ func (a *Authenticator) identify(c *fiber.Ctx) (modelbase.AuthUser, error) {
 			return user, nil
 		}
 	}
-	token := Bearer(c)
+	token := httpx.Bearer(c)
 	if token == "" {
 		return nil, modelbase.Errorf(modelbase.CodeUnauthenticated, "authentication required: send Authorization: Bearer and a token")
 	}

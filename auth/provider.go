@@ -36,16 +36,16 @@ type OpenID struct {
 
 var publicKeyAlgorithms = []string{"RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA"}
 
-// Provider follows an OpenID provider's keys. It is safe for concurrent use.
-type Provider struct {
+// provider follows an OpenID provider's keys. It is safe for concurrent use.
+type provider struct {
 	verifier
 	algorithm string
 	stop      context.CancelFunc
 }
 
-// NewProvider fetches the keys, and goes on doing so every 15 minutes, or sooner for a
-// token that names a new one, until Close. The context bounds only the start.
-func NewProvider(ctx context.Context, cfg OpenID, log *slog.Logger) (*Provider, error) {
+// newProvider fetches the keys, and goes on doing so every 15 minutes, or sooner for a
+// token that names a new one, until stop. The context bounds only the start.
+func newProvider(ctx context.Context, cfg OpenID, log *slog.Logger) (*provider, error) {
 	cfg.Algorithm, cfg.Client = cmp.Or(cfg.Algorithm, "RS256"), cmp.Or(cfg.Client, &http.Client{Timeout: 10 * time.Second})
 	switch {
 	case cfg.Issuer == "" || cfg.Audience == "":
@@ -65,7 +65,7 @@ func NewProvider(ctx context.Context, cfg OpenID, log *slog.Logger) (*Provider, 
 		RefreshUnknownKID: rate.NewLimiter(rate.Every(10*time.Second), 2), RateLimitWaitMax: 2 * time.Second,
 		RefreshErrorHandlerFunc: func(string) func(context.Context, error) {
 			return func(ctx context.Context, err error) {
-				cmp.Or(log, slog.Default()).WarnContext(ctx, "cannot fetch the OpenID provider's keys; using the last", "error", err)
+				log.WarnContext(ctx, "cannot fetch the OpenID provider's keys; using the last", "error", err)
 			}
 		},
 	})
@@ -73,7 +73,7 @@ func NewProvider(ctx context.Context, cfg OpenID, log *slog.Logger) (*Provider, 
 		stop()
 		return nil, fmt.Errorf("fetch the OpenID provider's keys: %w", err)
 	}
-	p := &Provider{algorithm: cfg.Algorithm, stop: stop, verifier: verifier{
+	p := &provider{algorithm: cfg.Algorithm, stop: stop, verifier: verifier{
 		parser: jwt.NewParser(jwt.WithValidMethods([]string{cfg.Algorithm}), jwt.WithExpirationRequired(), jwt.WithIssuer(cfg.Issuer), jwt.WithAudience(cfg.Audience)),
 		key:    keys.Keyfunc, issuer: cfg.Issuer, unsigned: "it is not signed with one of the provider's keys",
 		tenantClaims: usualTenantClaims, roleClaims: usualRoleClaims,
@@ -86,9 +86,6 @@ func NewProvider(ctx context.Context, cfg OpenID, log *slog.Logger) (*Provider, 
 	}
 	return p, nil
 }
-
-// Close stops following the keys.
-func (p *Provider) Close() { p.stop() }
 
 func (cfg OpenID) keysURL(ctx context.Context) (string, error) {
 	if cfg.JWKSURL != "" {

@@ -5,6 +5,7 @@ import (
 	"crypto/rsa"
 	"encoding/base64"
 	"fmt"
+	"log/slog"
 	"maps"
 	"net/http"
 	"net/http/httptest"
@@ -20,6 +21,7 @@ import (
 	"github.com/metacore/metacore/host"
 	"github.com/metacore/metacore/hosttest"
 	at "github.com/metacore/metacore/internal/accesstest"
+	"github.com/metacore/metacore/internal/wiring"
 )
 
 // issuer is an OpenID provider that has one key at a time.
@@ -93,7 +95,7 @@ func TestABadProviderIsRefusedAtTheStart(t *testing.T) {
 		"no discovery document":     {Issuer: i.URL + "/realm", Audience: "api"},
 		"fetch the OpenID":          {Issuer: i.URL, Audience: "api", JWKSURL: i.URL + "/nothing"},
 	} {
-		_, err := auth.NewProvider(t.Context(), cfg, nil)
+		_, err := auth.Wire(t.Context(), &wiring.Kernel{Logger: slog.Default()}, auth.Config{}, &cfg)
 		require.ErrorContains(t, err, want)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/permission"
@@ -16,7 +17,7 @@ import (
 // permit checks the action, and narrows the call to what the user's roles leave of the
 // model. Every statement then obeys that, since it starts from the Source.
 func (c *call) permit(ctx context.Context, action string) error {
-	gate := c.service.cfg.Permission
+	gate := c.service.k.Gate
 	rules, err := gate.Permit(ctx, c.user, c.entry, action)
 	if err != nil {
 		return err
@@ -45,7 +46,7 @@ func (c *call) permit(ctx context.Context, action string) error {
 	return nil
 }
 
-func (c *call) reach(table *plan.Table, rules permission.Rules) *plan.Reach {
+func (c *call) reach(table *plan.Table, rules access.Rules) *plan.Reach {
 	if rules.Rows == nil {
 		return nil
 	}
@@ -62,7 +63,7 @@ func (c *call) link(ctx context.Context) error {
 			continue
 		}
 		if target, ok := c.view.Target(link.Ref); ok {
-			rules, granted, err := c.service.cfg.Permission.Rules(ctx, c.user, target, permission.ActionRead)
+			rules, granted, err := c.service.k.Gate.Rules(ctx, c.user, target, permission.ActionRead)
 			if err != nil {
 				return err
 			}

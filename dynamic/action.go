@@ -98,7 +98,7 @@ func (s *Service) serveAction(c *fiber.Ctx) error {
 		if handler == nil && call.hookOf(name) != "" {
 			return action.deliver(ctx, c, declared[i], body)
 		}
-		return s.cfg.DB.Transaction(modelbase.WithUser(ctx, call.user), call.scope(), func(ctx context.Context, tx *gorm.DB) error {
+		return s.k.DB.Transaction(modelbase.WithUser(ctx, call.user), call.scope(), func(ctx context.Context, tx *gorm.DB) error {
 			action.Tx = tx
 			if err := action.prepare(ctx, declared[i], c.Get(fiber.HeaderIfMatch), body); err != nil {
 				return err
@@ -108,7 +108,7 @@ func (s *Service) serveAction(c *fiber.Ctx) error {
 			result, err := handler(ctx, action)
 			if err == nil {
 				// It may have written anything through Tx.
-				err = s.cfg.Changes.Publish(ctx, &changes.Change{Org: call.org, Action: changes.Changed})
+				err = s.k.Changes.Publish(ctx, &changes.Change{Org: call.org, Action: changes.Changed})
 			}
 			return httpx.Answer(c, result, err)
 		})

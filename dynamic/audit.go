@@ -15,7 +15,7 @@ func (c *call) audit(ctx context.Context, action string, before, after []byte) e
 	if err != nil || len(entry.Old)+len(entry.New) == 0 {
 		return err
 	}
-	return c.service.cfg.Audit.Record(ctx, c.org, entry)
+	return c.service.audit.Record(ctx, c.org, entry)
 }
 
 // auditEntry tells of a write, given the record before and after, either of which may be

@@ -38,7 +38,7 @@ type operation struct {
 
 func (s *Service) serveBatch(c *fiber.Ctx) error {
 	ctx, user := c.UserContext(), auth.UserFrom(c)
-	body, err := httpx.Body(c, s.cfg.Limits.BodyBytes)
+	body, err := httpx.Body(c, s.k.Limits.BodyBytes)
 	if err != nil {
 		return err
 	}
@@ -52,9 +52,9 @@ func (s *Service) serveBatch(c *fiber.Ctx) error {
 			return atIndex(i, err)
 		}
 	}
-	return s.keys.Once(c, body, func() error {
+	return s.k.Keys.Once(c, body, func() error {
 		answer := append(httpx.Open(c), '[')
-		err := s.cfg.DB.Transaction(c.UserContext(), pg.Tenant(user.GetOrganizationID()), func(ctx context.Context, _ *gorm.DB) error {
+		err := s.k.DB.Transaction(c.UserContext(), pg.Tenant(user.GetOrganizationID()), func(ctx context.Context, _ *gorm.DB) error {
 			for i := range operations {
 				record, err := operations[i].run(ctx, operations[:i])
 				if err != nil {
@@ -74,7 +74,7 @@ func (s *Service) serveBatch(c *fiber.Ctx) error {
 }
 
 func (s *Service) readBatch(body []byte) ([]operation, error) {
-	members, err := httpx.ObjectIn(body, &s.cfg.Limits)
+	members, err := httpx.ObjectIn(body, &s.k.Limits)
 	if err != nil {
 		return nil, err
 	}
@@ -84,7 +84,7 @@ func (s *Service) readBatch(body []byte) ([]operation, error) {
 	}
 	var items []json.RawMessage
 	for list.More() {
-		if len(items) == s.cfg.Limits.BatchOperations {
+		if len(items) == s.k.Limits.BatchOperations {
 			return nil, modelbase.Errorf(modelbase.CodeTooLarge, "the batch is past the limit of %d operations", len(items))
 		}
 		var item json.RawMessage

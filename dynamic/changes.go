@@ -33,5 +33,5 @@ func (c *call) publish(ctx context.Context, action string, values *plan.Write, r
 			change.Fields = append(change.Fields, value.Name)
 		}
 	}
-	return c.service.cfg.Changes.Publish(ctx, change)
+	return c.service.k.Changes.Publish(ctx, change)
 }

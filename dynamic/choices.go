@@ -54,12 +54,12 @@ type choice struct {
 
 // optionsConfig returns the host's answer, or else the manifest's.
 func (c *call) optionsConfig(ctx context.Context, field string) (*OptionsConfig, error) {
-	shown, _, err := c.service.cfg.Permission.Visible(ctx, c.user, c.entry)
+	shown, _, err := c.service.k.Gate.Visible(ctx, c.user, c.entry)
 	if err != nil {
 		return nil, err
 	}
 	hidden := shown.Column(field) == nil && c.Column(field) != nil
-	if resolve := c.service.cfg.Options; resolve != nil && !hidden {
+	if resolve := c.service.resolveOptions; resolve != nil && !hidden {
 		if config, err := resolve(ctx, c.user, c.entry.Served, field); config != nil || err != nil {
 			return config, err
 		}
@@ -129,7 +129,7 @@ func fold(text string) string {
 
 func (c *call) search(ctx context.Context, term string, limit int) ([]choice, error) {
 	var config SearchConfig
-	if resolve := c.service.cfg.Search; resolve != nil {
+	if resolve := c.service.resolveSearch; resolve != nil {
 		resolved, err := resolve(ctx, c.user, c.entry.Served)
 		if err != nil {
 			return nil, err

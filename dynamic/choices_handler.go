@@ -12,9 +12,7 @@ import (
 	"github.com/metacore/metacore/permission"
 )
 
-// MountOptions adds /options and /search, each behind the middleware for its path.
-// host.App.MountOptions calls it.
-func (s *Service) MountOptions(router fiber.Router, middleware func(path string) []fiber.Handler) {
+func (s *Service) mountPickers(router fiber.Router, middleware func(path string) []fiber.Handler) {
 	const options, search = "/options/:model", "/search/:model"
 	router.Get(options, append(middleware(options), s.serveOptions)...)
 	router.Get(search, append(middleware(search), s.serveSearch)...)

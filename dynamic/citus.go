@@ -13,12 +13,12 @@ import (
 // needsSteps reports whether a write has what Citus does not take in one statement: a subquery in
 // an INSERT or in RETURNING, or the function with which a row rule undoes it.
 func (c *call) needsSteps() bool {
-	return c.service.cfg.DB.HasCitus() && (len(c.Links) > 0 || c.Reach != nil)
+	return c.service.k.DB.HasCitus() && (len(c.Links) > 0 || c.Reach != nil)
 }
 
 // inSteps is planned as a check, a bare write and a read, in one transaction.
 func (w writer) inSteps(ctx context.Context, dst []byte, key *string, values *plan.Write) ([]byte, error) {
-	err := w.service.cfg.DB.Transaction(ctx, w.scope(), func(ctx context.Context, tx *gorm.DB) error {
+	err := w.service.k.DB.Transaction(ctx, w.scope(), func(ctx context.Context, tx *gorm.DB) error {
 		w.tx = tx
 		if _, err := w.check(ctx, key, values); err != nil || values.Problems != nil {
 			return cmp.Or(err, values.Problems.Err())

@@ -23,7 +23,7 @@ func (c *call) explain(err error, values *plan.Write) error {
 	if sent == nil {
 		return err
 	}
-	sent = c.service.cfg.DB.Unsharded(sent, c.Schema)
+	sent = c.service.k.DB.Unsharded(sent, c.Schema)
 	// A write's own table may go by a partition's name, and its triggers may write to others.
 	var explained *modelbase.Error
 	ours := sent.SchemaName == c.Schema && sent.TableName == c.Model.Table
@@ -72,7 +72,7 @@ func (c *call) overtaken(ctx context.Context, err error) error {
 	if sent == nil || sent.Where != "" || !slices.Contains([]string{pg.UndefinedColumn, pg.UndefinedTable, pg.UndefinedSchema}, sent.Code) {
 		return err
 	}
-	if c.service.cfg.Registry.Sync(ctx) == nil && !c.service.cfg.DB.InTransaction(ctx) {
+	if c.service.k.Registry.Sync(ctx) == nil && !c.service.k.DB.InTransaction(ctx) {
 		if _, err := c.service.find(ctx, c.entry.Full, c.user); err != nil {
 			return err
 		}

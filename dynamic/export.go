@@ -37,10 +37,10 @@ func (s *Service) fileFormat(name string) (fileFormat, error) {
 		return fileFormat{name, fiber.MIMEOctetStream, sheet.NewJSON}, nil
 	case name != "xlsx":
 		return fileFormat{}, modelbase.Errorf(modelbase.CodeBadRequest, "format must be csv, xlsx or json")
-	case s.cfg.Workbooks == nil:
+	case s.workbooks == nil:
 		return fileFormat{}, modelbase.Errorf(modelbase.CodeBadRequest, "this server does not write XLSX; use format=csv")
 	default:
-		return fileFormat{name, "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", s.cfg.Workbooks.NewWriter}, nil
+		return fileFormat{name, "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", s.workbooks.NewWriter}, nil
 	}
 }
 
@@ -64,8 +64,8 @@ func (s *Service) transfer(work func() error) error {
 	case s.transfers <- struct{}{}:
 		defer func() { <-s.transfers }()
 		return work()
-	case <-time.After(s.cfg.Limits.Statement):
-		return modelbase.Errorf(modelbase.CodeUnavailable, "the server is at its limit of %d imports and exports at once", s.cfg.Limits.Transfers)
+	case <-time.After(s.k.Limits.Statement):
+		return modelbase.Errorf(modelbase.CodeUnavailable, "the server is at its limit of %d imports and exports at once", s.k.Limits.Transfers)
 	}
 }
 
@@ -98,7 +98,7 @@ func (c *call) export(ctx context.Context, statement pg.Statement, columns []*mo
 		}
 		return w.Write(values)
 	}
-	return c.overtaken(ctx, c.service.cfg.DB.Stream(ctx, pg.Tenant(c.org), statement))
+	return c.overtaken(ctx, c.service.k.DB.Stream(ctx, pg.Tenant(c.org), statement))
 }
 
 // exported returns the named columns, or with no names all but the tenant's.
@@ -154,7 +154,7 @@ func (c *call) sheetColumn(column *modelbase.Column) sheet.Column {
 // serveTemplate answers with the header of an import.
 func (s *Service) serveTemplate(c *fiber.Ctx) error {
 	usual := "xlsx"
-	if s.cfg.Workbooks == nil {
+	if s.workbooks == nil {
 		usual = "csv"
 	}
 	call, openErr := s.openRequest(c, permission.ActionCreate)

@@ -14,8 +14,7 @@ import (
 	"github.com/metacore/metacore/permission"
 )
 
-// Mount adds the record routes to an authenticated router. host.App.Mount calls it.
-func (s *Service) Mount(router fiber.Router) {
+func (s *Service) mount(router fiber.Router) {
 	router.Post("/batch", s.serveBatch)
 	// Fixed words come before :id.
 	router.Get("/data/:model/models/:name?", s.serveModels)
@@ -91,17 +90,17 @@ func (c *call) answerWrite(request *fiber.Ctx, status int, body []byte, err erro
 
 // postObject calls serve with the JSON object of a permitted POST, once for each Idempotency-Key.
 func (s *Service) postObject(c *fiber.Ctx, optional bool, serve func(context.Context, plan.Body) error) error {
-	body, err := httpx.Body(c, s.cfg.Limits.BodyBytes)
+	body, err := httpx.Body(c, s.k.Limits.BodyBytes)
 	if err != nil {
 		return err
 	}
 	var input plan.Body
 	if len(body) > 0 || !optional {
-		if input, err = httpx.ObjectIn(body, &s.cfg.Limits); err != nil {
+		if input, err = httpx.ObjectIn(body, &s.k.Limits); err != nil {
 			return err
 		}
 	}
-	return s.keys.Once(c, body, func() error { return serve(c.UserContext(), input) })
+	return s.k.Keys.Once(c, body, func() error { return serve(c.UserContext(), input) })
 }
 
 // onConflict returns nil for a create that is no upsert.
@@ -165,7 +164,7 @@ func (s *Service) serveRestore(c *fiber.Ctx) error {
 		return err
 	}
 	call.Trashed = modelbase.TrashedOnly // for ifMatch to find it
-	return s.keys.Once(c, nil, func() error {
+	return s.k.Keys.Once(c, nil, func() error {
 		var body []byte
 		err := call.ifMatch(c.UserContext(), key, c.Get(fiber.HeaderIfMatch), func(ctx context.Context) (err error) {
 			body, err = call.restore(ctx, httpx.Open(c), key)

@@ -55,7 +55,7 @@ func (c *call) importFile(ctx context.Context, content []byte, options sheet.Opt
 		u.updating.importing = true
 	}
 	im := &importer{call: c, upsert: u, columns: c.importable()}
-	im.bulk = u == nil && hooks.empty() && c.Factory == nil && c.withAllColumns().NewBulk() != nil && !c.service.cfg.DB.HasCitus()
+	im.bulk = u == nil && hooks.empty() && c.Factory == nil && c.withAllColumns().NewBulk() != nil && !c.service.k.DB.HasCitus()
 	file, err := sheet.Open(content, im.columns, options)
 	if err != nil {
 		return im.report, err
@@ -63,7 +63,7 @@ func (c *call) importFile(ctx context.Context, content []byte, options sheet.Opt
 	defer func() { _ = file.Close() }() // it was only read
 	im.report.Errors = []importProblem{}
 	if im.add(file.Problems...); len(file.Problems) == 0 {
-		err = c.service.cfg.DB.Transaction(modelbase.WithUser(ctx, c.user), c.scope(), func(ctx context.Context, _ *gorm.DB) error { return im.readAll(ctx, file) })
+		err = c.service.k.DB.Transaction(modelbase.WithUser(ctx, c.user), c.scope(), func(ctx context.Context, _ *gorm.DB) error { return im.readAll(ctx, file) })
 	}
 	if err != nil && !errors.Is(err, errRollBack) {
 		return im.report, err
@@ -130,7 +130,7 @@ func (im *importer) readAll(ctx context.Context, file *sheet.File) error {
 	if change.Count = im.report.Created + im.report.Updated; err != nil || change.Count == 0 {
 		return err
 	}
-	return im.service.cfg.Changes.Publish(ctx, change)
+	return im.service.k.Changes.Publish(ctx, change)
 }
 
 // rowOf takes an empty cell for "not given", so that the default applies. In a row that has its
@@ -191,7 +191,7 @@ func (im *importer) storeAll(ctx context.Context, rows []importRow) error {
 	case len(rows) == 1:
 		return im.storeOne(ctx, rows[0], true)
 	}
-	err := im.service.cfg.DB.Transaction(ctx, im.scope(), func(ctx context.Context, tx *gorm.DB) error { return im.insert(ctx, tx, rows) })
+	err := im.service.k.DB.Transaction(ctx, im.scope(), func(ctx context.Context, tx *gorm.DB) error { return im.insert(ctx, tx, rows) })
 	if err == nil {
 		im.report.Created += len(rows)
 		return nil
@@ -232,7 +232,7 @@ func (im *importer) insert(ctx context.Context, tx *gorm.DB, rows []importRow) e
 	case stored != len(rows):
 		return errRollBack
 	case im.Audit:
-		return im.service.cfg.Audit.Record(ctx, im.org, entries...)
+		return im.service.audit.Record(ctx, im.org, entries...)
 	default:
 		return nil
 	}

@@ -46,7 +46,7 @@ func (s *Service) serveImport(c *fiber.Ctx, dryRun bool) error {
 	if err != nil {
 		return err
 	}
-	file, fields, err := httpx.Upload(c, s.cfg.Limits.ImportBytes)
+	file, fields, err := httpx.Upload(c, s.k.Limits.ImportBytes)
 	if err != nil {
 		return err
 	}
@@ -59,12 +59,12 @@ func (s *Service) serveImport(c *fiber.Ctx, dryRun bool) error {
 	options := sheet.Options{
 		DateOrder: parameter("date_order"), Decimal: parameter("decimal"), Encoding: parameter("encoding"),
 		Delimiter: parameter("delimiter"), Sheet: parameter("sheet"), TimeZone: parameter("timezone"),
-		Workbooks: s.cfg.Workbooks, UnpackedBytes: s.cfg.Limits.ImportUnpackedBytes, Depth: s.cfg.Limits.BodyDepth,
+		Workbooks: s.workbooks, UnpackedBytes: s.k.Limits.ImportUnpackedBytes, Depth: s.k.Limits.BodyDepth,
 	}
 	// A form's own bytes differ each time that it is sent.
 	request := fmt.Appendf(nil, "%q %x", fields, sha256.Sum256(file))
 	return s.transfer(func() error {
-		return s.keys.Once(c, request, func() error {
+		return s.k.Keys.Once(c, request, func() error {
 			report, err := call.importFile(c.UserContext(), file, options, upsert)
 			if err != nil || dryRun || len(report.Errors) == 0 {
 				return httpx.Answer(c, report, err)

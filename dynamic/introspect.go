@@ -64,7 +64,7 @@ func (s *Service) serveModels(c *fiber.Ctx) error {
 	if err != nil {
 		return err
 	}
-	entries, err := s.cfg.Registry.Models(ctx, org, key)
+	entries, err := s.k.Registry.Models(ctx, org, key)
 	if errors.Is(err, modelbase.ErrNotFound) && name == "" {
 		// It may be a model's record whose key is "models".
 		if other, findErr := s.find(ctx, key, user); findErr == nil && other.Key.Type.Kind == coltype.Text {
@@ -76,13 +76,13 @@ func (s *Service) serveModels(c *fiber.Ctx) error {
 	}
 	summaries, reads := []modelSummary{}, []permission.Capability{permission.Cap(key+".*", permission.ActionRead)}
 	for i := range entries {
-		if entries[i].Table, _, err = s.cfg.Permission.Visible(ctx, user, entries[i]); err != nil {
+		if entries[i].Table, _, err = s.k.Gate.Visible(ctx, user, entries[i]); err != nil {
 			return err
 		}
 		entry := entries[i]
 		summaries, reads = append(summaries, summarize(entry)), append(reads, permission.Cap(entry.Resource(), permission.ActionRead))
 	}
-	if err := s.cfg.Permission.CheckAny(ctx, user, reads...); err != nil {
+	if err := s.k.Gate.CheckAny(ctx, user, reads...); err != nil {
 		return err
 	}
 	if name == "" {

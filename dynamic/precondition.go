@@ -17,7 +17,7 @@ func (c *call) ifMatch(ctx context.Context, key, tags string, write func(context
 	if tags == "" {
 		return write(ctx)
 	}
-	return c.service.cfg.DB.Transaction(ctx, c.scope(), func(ctx context.Context, tx *gorm.DB) error {
+	return c.service.k.DB.Transaction(ctx, c.scope(), func(ctx context.Context, tx *gorm.DB) error {
 		whole := writer{call: c.withAllColumns(), tx: tx}
 		record, err := whole.record(ctx, nil, whole.Lock(key))
 		if err != nil {
@@ -36,7 +36,7 @@ func (c *call) matchTags(ctx context.Context, record []byte, tags string) error 
 		return nil
 	}
 	// The tag came with a read or with a write, and those may show different columns.
-	reading, _, err := c.service.cfg.Permission.Rules(ctx, c.user, c.entry, permission.ActionRead)
+	reading, _, err := c.service.k.Gate.Rules(ctx, c.user, c.entry, permission.ActionRead)
 	if err != nil {
 		return err
 	}

@@ -40,7 +40,7 @@ func (c *call) list(ctx context.Context, dst []byte, query modelbase.Query) (_ [
 
 // shortlist lets an index narrow the search that follows.
 func (c *call) shortlist(ctx context.Context, columns []string, words ...string) error {
-	if statement, ok := c.Shortlist(columns, words...); ok && c.service.cfg.DB.Searches() {
+	if statement, ok := c.Shortlist(columns, words...); ok && c.service.k.DB.Searches() {
 		return c.run(ctx, statement)
 	}
 	return nil
@@ -94,7 +94,7 @@ func (c *call) includeTrashed(ctx context.Context, trashed modelbase.Trashed) er
 	} else if trashed != modelbase.TrashedWith && trashed != modelbase.TrashedOnly {
 		return modelbase.Errorf(modelbase.CodeBadRequest, "trashed must be only or with")
 	}
-	rules, err := c.service.cfg.Permission.Permit(ctx, c.user, c.entry, permission.ActionDelete)
+	rules, err := c.service.k.Gate.Permit(ctx, c.user, c.entry, permission.ActionDelete)
 	if err != nil {
 		return err
 	}

@@ -21,56 +21,48 @@ package dynamic
 
 import (
 	"context"
-	"log/slog"
 	"sync"
 	"sync/atomic"
 
 	"github.com/google/uuid"
 
 	"github.com/metacore/metacore/audit"
-	"github.com/metacore/metacore/internal/changes"
-	"github.com/metacore/metacore/internal/idempotency"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/internal/registry"
 	"github.com/metacore/metacore/internal/webhook"
+	"github.com/metacore/metacore/internal/wiring"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/permission"
+	"github.com/metacore/metacore/security"
 )
-
-// Config wires a Service. host.NewApp fills it in.
-type Config struct {
-	DB         *pg.DB
-	Registry   *registry.Registry
-	Permission *permission.Service
-	Audit      *audit.Log
-	Changes    *changes.Stream
-	Webhooks   webhook.Sender
-	Limits     modelbase.Limits
-	Options    OptionsConfigResolver
-	Search     SearchConfigResolver
-	// Workbooks is nil where XLSX is not served.
-	Workbooks Workbooks
-	Logger    *slog.Logger
-}
 
 // Service is safe for concurrent use.
 type Service struct {
-	cfg Config
+	k              *wiring.Kernel
+	audit          *audit.Log
+	webhooks       webhook.Sender
+	resolveOptions OptionsConfigResolver
+	resolveSearch  SearchConfigResolver
+	// workbooks is nil where XLSX is not served.
+	workbooks Workbooks
+
 	// hooks is replaced whole, under hooksMu.
 	hooks   atomic.Pointer[[]namedHooks]
 	hooksMu sync.Mutex
 	// actions holds an ActionHandler by model and key.
 	actions sync.Map
-	keys    idempotency.Keys
 	// transfers has an element for each import and export under way.
 	transfers chan struct{}
 }
 
-// New returns a Service. Hosts get theirs from host.App.
-func New(cfg Config) *Service {
-	cfg.Limits = cfg.Limits.WithDefaults()
-	s := &Service{cfg: cfg, keys: idempotency.Keys{DB: cfg.DB, Limits: cfg.Limits}, transfers: make(chan struct{}, cfg.Limits.Transfers)}
+// Wire is for host.NewApp, and is no part of the API.
+func Wire(k *wiring.Kernel, log *audit.Log, fetcher *security.Fetcher, options OptionsConfigResolver, search SearchConfigResolver, workbooks Workbooks) *Service {
+	s := &Service{
+		k: k, audit: log, webhooks: webhook.Sender{Fetcher: fetcher, Key: k.SecretKey}, resolveOptions: options, resolveSearch: search,
+		workbooks: workbooks, transfers: make(chan struct{}, k.Limits.Transfers),
+	}
+	k.Add(wiring.Part{Routes: s.mount, Pickers: s.mountPickers})
 	s.hooks.Store(new([]namedHooks))
 	return s
 }
@@ -101,11 +93,11 @@ func (s *Service) find(ctx context.Context, model string, user modelbase.AuthUse
 	if err != nil {
 		return nil, err
 	}
-	view, entry, err := s.cfg.Registry.Lookup(ctx, org, model)
+	view, entry, err := s.k.Registry.Lookup(ctx, org, model)
 	if err != nil {
 		return nil, err
 	}
-	source := plan.Source{Table: entry.Table, Org: org.String(), Limits: &s.cfg.Limits}
+	source := plan.Source{Table: entry.Table, Org: org.String(), Limits: &s.k.Limits}
 	return &call{Source: source, input: entry.Table, service: s, user: user, org: org, view: view, entry: entry}, nil
 }
 
@@ -138,7 +130,7 @@ func (c *call) checkWriter() error {
 }
 
 func (c *call) run(ctx context.Context, statements ...pg.Statement) error {
-	return c.overtaken(ctx, c.service.cfg.DB.Run(ctx, pg.Tenant(c.org), statements...))
+	return c.overtaken(ctx, c.service.k.DB.Run(ctx, pg.Tenant(c.org), statements...))
 }
 
 func (c *call) notFound() error {

@@ -64,7 +64,7 @@ func (s *Service) TenantTx() fiber.Handler {
 		}
 		defer c.SetUserContext(outer)
 		var chainErr error
-		err = s.cfg.DB.Transaction(outer, pg.Tenant(org), func(ctx context.Context, _ *gorm.DB) error {
+		err = s.k.DB.Transaction(outer, pg.Tenant(org), func(ctx context.Context, _ *gorm.DB) error {
 			c.SetUserContext(ctx)
 			if chainErr = c.Next(); chainErr != nil || c.Response().StatusCode() >= fiber.StatusBadRequest {
 				return errAnsweredWithFailure
@@ -82,10 +82,10 @@ func (s *Service) TenantTx() fiber.Handler {
 func (s *Service) warm(ctx context.Context, user modelbase.AuthUser) (uuid.UUID, error) {
 	org, err := modelbase.TenantOf(user)
 	if err == nil {
-		_, err = s.cfg.Registry.View(ctx, org)
+		_, err = s.k.Registry.View(ctx, org)
 	}
 	if err == nil {
-		_, err = s.cfg.Permission.Capabilities(ctx, user)
+		_, err = s.k.Gate.Capabilities(ctx, user)
 	}
 	return org, err
 }
@@ -96,13 +96,13 @@ func (s *Service) warm(ctx context.Context, user modelbase.AuthUser) (uuid.UUID,
 // bind. What the host's other queries see stays the same. Call it at every start.
 func (s *Service) GrantTable(ctx context.Context, table string) error {
 	schema, name := names.SplitTable(table)
-	err := s.cfg.DB.Transaction(ctx, pg.AllTenants(), func(ctx context.Context, tx *gorm.DB) error {
+	err := s.k.DB.Transaction(ctx, pg.AllTenants(), func(ctx context.Context, tx *gorm.DB) error {
 		found, err := ddl.Inspect(ctx, tx, schema, name)
 		if err != nil {
 			return err
 		}
-		role := s.cfg.DB.RequestRole()
-		ddl.WarnIfUnscoped(ctx, s.cfg.Logger, role, found)
+		role := s.k.DB.RequestRole()
+		ddl.WarnIfUnscoped(ctx, s.k.Logger, role, found)
 		return ddl.Protect(ctx, tx, role, found.Schema, ddl.Protection{Table: found.Name, Tenant: found.Tenant, Reach: ddl.RequestRole})
 	})
 	if err != nil {

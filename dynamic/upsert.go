@@ -66,7 +66,7 @@ func (u *upsert) run(ctx context.Context, dst []byte, key string, body, changes 
 	start := len(dst)
 	// The second try is for a record that another request has just created.
 	for range 2 {
-		err = u.creating.service.cfg.DB.Transaction(ctx, u.creating.scope(), func(ctx context.Context, tx *gorm.DB) error {
+		err = u.creating.service.k.DB.Transaction(ctx, u.creating.scope(), func(ctx context.Context, tx *gorm.DB) error {
 			existing, err := u.find(ctx, tx, body)
 			if err != nil {
 				return err

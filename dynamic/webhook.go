@@ -40,6 +40,6 @@ func (a *Action) deliver(ctx context.Context, request *fiber.Ctx, def modelbase.
 		return err
 	}
 	installed, _ := c.view.Installed(c.Addon)
-	result, err := c.service.cfg.Webhooks.Send(ctx, installed, c.hookOf(a.Key), d)
+	result, err := c.service.webhooks.Send(ctx, installed, c.hookOf(a.Key), d)
 	return httpx.Answer(request, result, err)
 }

@@ -37,7 +37,7 @@ func (w writer) exec(ctx context.Context, statement pg.Statement) error {
 	if w.tx != nil {
 		return pg.RunIn(ctx, w.tx, statement)
 	}
-	return w.service.cfg.DB.Run(ctx, w.scope(), statement)
+	return w.service.k.DB.Run(ctx, w.scope(), statement)
 }
 
 func (w writer) record(ctx context.Context, dst []byte, statement pg.Statement) ([]byte, error) {
@@ -122,7 +122,7 @@ func (c *call) write(ctx context.Context, dst []byte, m mutation) (_ []byte, err
 			err = whole.publish(ctx, m.action, values, dst[start:])
 		}
 	} else {
-		err = c.service.cfg.DB.Transaction(modelbase.WithUser(ctx, c.user), c.scope(), func(ctx context.Context, tx *gorm.DB) (err error) {
+		err = c.service.k.DB.Transaction(modelbase.WithUser(ctx, c.user), c.scope(), func(ctx context.Context, tx *gorm.DB) (err error) {
 			dst, err = writer{call: whole, tx: tx}.withHooks(ctx, dst, m, values)
 			return err
 		})
@@ -211,7 +211,7 @@ func (w writer) check(ctx context.Context, key *string, values *plan.Write) (fou
 	case !guarded:
 	case w.Addon == modelbase.HostAddon:
 		// A host's table may refer to one that the request role cannot read.
-		err = w.service.cfg.DB.Run(ctx, pg.Owner(w.org), statement)
+		err = w.service.k.DB.Run(ctx, pg.Owner(w.org), statement)
 	default:
 		err = w.exec(ctx, statement)
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"log/slog"
 	"slices"
 	"strings"
 	"sync"
@@ -15,29 +14,18 @@ import (
 
 	"github.com/metacore/metacore/internal/changes"
 	"github.com/metacore/metacore/internal/pattern"
-	"github.com/metacore/metacore/internal/pg"
-	"github.com/metacore/metacore/internal/registry"
 	"github.com/metacore/metacore/internal/relay"
+	"github.com/metacore/metacore/internal/wiring"
 	"github.com/metacore/metacore/manifest"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/security"
 )
 
-// Config wires a Bus. host.NewApp fills it in.
-type Config struct {
-	DB       *pg.DB
-	Registry *registry.Registry
-	Enforcer *security.Enforcer
-	Changes  *changes.Stream
-	Relay    *relay.Relay
-	Limits   modelbase.Limits
-	Logger   *slog.Logger
-}
-
 // Bus is safe for concurrent use.
 type Bus struct {
-	cfg   Config
-	relay func(*Event)
+	k        *wiring.Kernel
+	enforcer *security.Enforcer
+	relay    func(*Event)
 
 	mu            sync.RWMutex
 	subscriptions []*subscription
@@ -47,12 +35,12 @@ type Bus struct {
 	dropped atomic.Uint64
 }
 
-// NewBus returns a Bus. Hosts get theirs from host.App.
-func NewBus(cfg Config) *Bus {
-	cfg.Limits = cfg.Limits.WithDefaults()
-	b := &Bus{cfg: cfg}
-	b.relay = relay.Topic(cfg.Relay, "event", func(event *Event) { b.deliver(event, true) })
-	cfg.Changes.Listen(b.changed)
+// Wire is for host.NewApp, and is no part of the API.
+func Wire(k *wiring.Kernel, enforcer *security.Enforcer) *Bus {
+	b := &Bus{k: k, enforcer: enforcer}
+	b.relay = relay.Topic(k.Relay, "event", func(event *Event) { b.deliver(event, true) })
+	k.Changes.Listen(b.changed)
+	k.Add(wiring.Part{Close: b.close})
 	return b
 }
 
@@ -66,7 +54,7 @@ func (b *Bus) Publish(ctx context.Context, addonKey, event string, orgID uuid.UU
 	if working := modelbase.OrganizationFrom(ctx); addonKey != Host && working != uuid.Nil && working != orgID {
 		return modelbase.Errorf(modelbase.CodeForbidden, "permission denied: an addon cannot publish from one tenant to another")
 	}
-	if err := b.cfg.Enforcer.Check(ctx, orgID, addonKey, manifest.EventEmit, event); err != nil {
+	if err := b.enforcer.Check(ctx, orgID, addonKey, manifest.EventEmit, event); err != nil {
 		return err
 	}
 	doc, err := json.Marshal(payload)
@@ -74,7 +62,7 @@ func (b *Bus) Publish(ctx context.Context, addonKey, event string, orgID uuid.UU
 		return modelbase.Errorf(modelbase.CodeBadRequest, "the payload has no JSON form: %v", err)
 	}
 	published := &Event{Name: strings.Clone(event), Addon: strings.Clone(addonKey), OrganizationID: orgID, Payload: doc}
-	return b.cfg.DB.WhenCommitted(ctx, func() {
+	return b.k.DB.WhenCommitted(ctx, func() {
 		published.At = time.Now().UTC()
 		b.deliver(published, false)
 		b.relay(published)
@@ -92,10 +80,10 @@ func (b *Bus) Subscribe(addonKey, eventPattern string, handler Handler, options 
 	} else if handler == nil {
 		return errors.New("the handler is nil")
 	}
-	if err := b.cfg.Enforcer.CheckCapability(addonKey, manifest.EventSubscribe, eventPattern); err != nil {
+	if err := b.enforcer.CheckCapability(addonKey, manifest.EventSubscribe, eventPattern); err != nil {
 		return err
 	}
-	s := &subscription{bus: b, addon: addonKey, pattern: eventPattern, handler: handler, queue: make(chan *Event, b.cfg.Limits.EventQueue)}
+	s := &subscription{bus: b, addon: addonKey, pattern: eventPattern, handler: handler, queue: make(chan *Event, b.k.Limits.EventQueue)}
 	for _, option := range options {
 		option(s)
 	}
@@ -150,9 +138,8 @@ func (b *Bus) deliver(event *Event, remote bool) {
 // Dropped counts the events that found a subscriber's queue full.
 func (b *Bus) Dropped() uint64 { return b.dropped.Load() }
 
-// Close lets the subscribers finish what is queued until ctx ends, and then abandons them.
-// host.App.Close calls it.
-func (b *Bus) Close(ctx context.Context) {
+// close lets the subscribers finish what is queued until ctx ends, and then abandons them.
+func (b *Bus) close(ctx context.Context) {
 	b.mu.Lock()
 	b.closed = true
 	b.mu.Unlock()
@@ -161,14 +148,7 @@ func (b *Bus) Close(ctx context.Context) {
 		context.AfterFunc(ctx, s.stop)
 		return true
 	})
-	finished := make(chan struct{})
-	go func() {
-		b.running.Wait()
-		close(finished)
-	}()
-	select {
-	case <-finished:
-	case <-ctx.Done():
-		b.cfg.Logger.WarnContext(ctx, "a subscriber was still busy when the bus closed")
+	if !wiring.Await(ctx, &b.running) {
+		b.k.Logger.WarnContext(ctx, "a subscriber was still busy when the bus closed")
 	}
 }

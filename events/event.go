@@ -64,7 +64,7 @@ func (b *Bus) eventOf(c *changes.Change) *Event {
 		Name: model + "." + c.Action, Addon: Host, OrganizationID: c.Org, At: c.At, Payload: c.Record,
 		Change: &Change{Model: model, Action: c.Action, ID: c.ID, Count: c.Count, Fields: c.Fields, ActorID: c.Actor, ByAddon: c.ByAddon},
 	}
-	if declared := b.cfg.Registry.Declared(c.Addon); declared != nil {
+	if declared := b.k.Registry.Declared(c.Addon); declared != nil {
 		event.table = declared.Schema + "." + c.Table
 	}
 	return event

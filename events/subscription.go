@@ -55,7 +55,7 @@ func (s *subscription) offer(event *Event) {
 		}
 	}
 	if s.bus.dropped.Add(1); !s.behind.Swap(true) {
-		s.bus.cfg.Logger.Warn("a subscriber's queue is full, so it loses events until it catches up", "addon", s.addon, "pattern", s.pattern)
+		s.bus.k.Logger.Warn("a subscriber's queue is full, so it loses events until it catches up", "addon", s.addon, "pattern", s.pattern)
 	}
 }
 
@@ -72,7 +72,7 @@ func (s *subscription) run(ctx context.Context) {
 				s.behind.Store(false)
 			}
 			if err := s.handle(modelbase.WithOrganization(ctx, event.OrganizationID), *event); err != nil {
-				s.bus.cfg.Logger.ErrorContext(ctx, "a subscriber failed", "addon", s.addon, "event", event.Name, "error", err)
+				s.bus.k.Logger.ErrorContext(ctx, "a subscriber failed", "addon", s.addon, "event", event.Name, "error", err)
 			}
 		}
 	}
@@ -87,7 +87,7 @@ func (s *subscription) handle(ctx context.Context, event Event) (err error) {
 	}()
 	if s.addon != Host {
 		allows := func(kind, target string) bool {
-			return s.bus.cfg.Enforcer.Allows(ctx, event.OrganizationID, s.addon, kind, target)
+			return s.bus.enforcer.Allows(ctx, event.OrganizationID, s.addon, kind, target)
 		}
 		if !allows(manifest.EventSubscribe, event.Name) {
 			return nil

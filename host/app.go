@@ -4,14 +4,14 @@
 package host
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"github.com/jackc/pgx/v5"
 
 	"github.com/metacore/metacore/audit"
 	"github.com/metacore/metacore/auth"
@@ -19,12 +19,8 @@ import (
 	"github.com/metacore/metacore/dynamic"
 	"github.com/metacore/metacore/events"
 	"github.com/metacore/metacore/installer"
-	"github.com/metacore/metacore/internal/changes"
 	"github.com/metacore/metacore/internal/hostmodel"
-	"github.com/metacore/metacore/internal/pg"
-	"github.com/metacore/metacore/internal/registry"
-	"github.com/metacore/metacore/internal/relay"
-	"github.com/metacore/metacore/internal/replica"
+	"github.com/metacore/metacore/internal/wiring"
 	"github.com/metacore/metacore/metadata"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/permission"
@@ -52,17 +48,10 @@ type App struct {
 	Bus      *events.Bus
 	Hub      *ws.Hub
 
-	cfg      AppConfig
-	db       *pg.DB
-	feed     *replica.Feed
-	registry *registry.Registry
-	provider *auth.Provider
-	changes  *changes.Stream
-	relay    *relay.Relay
+	cfg AppConfig
+	k   *wiring.Kernel
 	// draining is set once the App is to get no new requests.
 	draining atomic.Bool
-	// direct is nil without a DirectURL.
-	direct *pgx.ConnConfig
 
 	stop    context.CancelFunc
 	running sync.WaitGroup
@@ -79,12 +68,12 @@ func NewAppContext(ctx context.Context, cfg AppConfig) (*App, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &App{cfg: cfg}
+	a := &App{cfg: cfg, k: &wiring.Kernel{SecretKey: bytes.Clone(cfg.SecretKey), Limits: cfg.Limits, Logger: cfg.Logger}}
 	for _, step := range []func(context.Context) error{
-		a.openDatabase, a.buildRelay, a.openRegistry, a.buildAuth, a.buildAccess, a.buildSandbox, a.buildServices, a.registerDefaults, a.follow,
+		a.openDatabase, a.buildRelay, a.openRegistry, a.wireAccess, a.wireServices, a.registerDefaults, a.follow,
 	} {
 		if err := step(ctx); err != nil {
-			a.closeProvider()
+			a.closeParts()
 			return nil, fmt.Errorf("start the kernel: %w", err)
 		}
 	}
@@ -108,7 +97,7 @@ func (a *App) RegisterModel(key string, factory func() modelbase.ModelDefiner) e
 func (a *App) RegisterModelContext(ctx context.Context, key string, factory func() modelbase.ModelDefiner) error {
 	parsed, err := hostmodel.Parse(a.cfg.DB, key, factory)
 	if err == nil {
-		err = a.registry.Register(ctx, key, parsed)
+		err = a.k.Registry.Register(ctx, key, parsed)
 	}
 	if err != nil {
 		return fmt.Errorf("register model %q: %w", key, err)
@@ -131,28 +120,28 @@ func (a *App) ExposeTable(ctx context.Context, table string, exposure installer.
 // what the audit log still holds. Stop the HTTP server first, and close the database afterwards.
 // It may be called more than once.
 func (a *App) Close() error {
-	briefly := func(step func(context.Context)) {
-		ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
-		defer cancel()
-		step(ctx)
-	}
 	var settleErr, auditErr error
 	a.draining.Store(true)
-	briefly(func(ctx context.Context) { settleErr = a.db.Settle(ctx) })
-	briefly(a.Bus.Close)
-	briefly(a.Hub.Close)
+	briefly(func(ctx context.Context) { settleErr = a.k.DB.Settle(ctx) })
+	a.closeParts()
 	a.stop()
 	a.running.Wait()
-	a.feed.Close()
-	a.relay.Close()
-	a.Fetcher.Close()
-	a.closeProvider()
+	a.k.Feed.Close()
+	a.k.Relay.Close()
 	briefly(func(ctx context.Context) { auditErr = a.Audit.Flush(ctx) })
 	return errors.Join(settleErr, auditErr)
 }
 
-func (a *App) closeProvider() {
-	if a.provider != nil {
-		a.provider.Close()
+func (a *App) closeParts() {
+	for _, part := range slices.Backward(a.k.Parts) {
+		if part.Close != nil {
+			briefly(part.Close)
+		}
 	}
+}
+
+func briefly(step func(context.Context)) {
+	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
+	defer cancel()
+	step(ctx)
 }

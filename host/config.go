@@ -9,14 +9,12 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/gofiber/fiber/v2"
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/audit"
 	"github.com/metacore/metacore/auth"
 	"github.com/metacore/metacore/dynamic"
 	"github.com/metacore/metacore/installer"
-	"github.com/metacore/metacore/internal/relay"
 	"github.com/metacore/metacore/internal/wiring"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/permission"
@@ -104,13 +102,18 @@ type AppConfig struct {
 	Logger *slog.Logger
 }
 
-// Broker is a broadcast channel between replicas.
-type Broker = relay.Transport
+// Broker is a broadcast channel between replicas, on which a sender hears itself too.
+type Broker interface {
+	// Publish sends frames in order. Each is ASCII, of under 8,000 bytes.
+	Publish(ctx context.Context, channel string, frames []string) error
+	// Listen calls ready once it is subscribed, and then receive with each frame, until ctx ends or
+	// the connection is lost.
+	Listen(ctx context.Context, channel string, ready func(), receive func(frame string)) error
+}
 
-// SQLProxy is a *sqlproxy.Proxy, whose parser is too large for every host to link.
+// SQLProxy is a *sqlproxy.Proxy, whose parser is too large for every host to link. No other type implements it.
 type SQLProxy interface {
-	Attach(context.Context, wiring.Kernel) error
-	Mount(fiber.Router)
+	Wire(context.Context, *wiring.Kernel, *audit.Log, *security.Enforcer) error
 }
 
 func (cfg AppConfig) withDefaults() (AppConfig, error) {

@@ -33,7 +33,7 @@ func (a *App) Ready(ctx context.Context) error {
 	}
 	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
 	defer cancel()
-	if err := a.db.Run(pg.WithoutTx(ctx), pg.Owner(uuid.Nil), pg.Statement{SQL: "SELECT 1"}); err != nil {
+	if err := a.k.DB.Run(pg.WithoutTx(ctx), pg.Owner(uuid.Nil), pg.Statement{SQL: "SELECT 1"}); err != nil {
 		return &modelbase.Error{Code: modelbase.CodeUnavailable, Message: "the database does not answer", Cause: err}
 	}
 	return nil
@@ -49,4 +49,4 @@ type Stats struct {
 }
 
 // Stats does no I/O.
-func (a *App) Stats() Stats { return Stats{a.db.Stats(), a.relay.Peers(), a.relay.Missed()} }
+func (a *App) Stats() Stats { return Stats{a.k.DB.Stats(), a.k.Relay.Peers(), a.k.Relay.Missed()} }

@@ -11,7 +11,7 @@ func (a *App) startHousekeeping() {
 	ctx, stop := context.WithCancel(context.Background())
 	a.stop = stop
 	a.every(ctx, time.Second, "cannot write to the audit log", a.Audit.Flush)
-	a.every(ctx, 50*time.Millisecond, "cannot learn whether the host's transactions have committed", a.db.Settle)
+	a.every(ctx, 50*time.Millisecond, "cannot learn whether the host's transactions have committed", a.k.DB.Settle)
 	a.every(ctx, a.cfg.RetentionInterval, "cannot purge what is past its retention", a.purge)
 }
 
@@ -38,7 +38,7 @@ func (a *App) every(ctx context.Context, interval time.Duration, complaint strin
 func (a *App) purge(ctx context.Context) error {
 	_, entriesErr := a.Audit.Purge(ctx)
 	_, tokensErr := a.Apps.PurgeTokens(ctx)
-	_, keysErr := a.keys().Purge(ctx)
+	_, keysErr := a.k.Keys.Purge(ctx)
 	var addonsErr error
 	if a.cfg.Retention > 0 {
 		_, addonsErr = a.Installer.PurgeExpired(ctx, a.cfg.Retention)

@@ -36,7 +36,7 @@ func (i *Installer) export(ctx context.Context, org uuid.UUID, key string, w io.
 		return nil, errNoTenant
 	}
 	archive := zip.NewWriter(w)
-	err = i.cfg.DB.Transaction(pg.WithoutTx(ctx), pg.Maintenance(org).Snapshot(), func(ctx context.Context, tx *gorm.DB) error {
+	err = i.k.DB.Transaction(pg.WithoutTx(ctx), pg.Maintenance(org).Snapshot(), func(ctx context.Context, tx *gorm.DB) error {
 		installation, err := requireInstallation(ctx, tx, org, key)
 		if err != nil {
 			return err

@@ -68,7 +68,7 @@ func (e Exposure) check(table *ddl.Table) error {
 
 // ExposeTable is host.App.ExposeTable.
 func (i *Installer) ExposeTable(ctx context.Context, name string, exposure Exposure) error {
-	db := i.cfg.DB
+	db := i.k.DB
 	err := db.Transaction(ctx, pg.AllTenants(), func(ctx context.Context, tx *gorm.DB) error {
 		schema, bare := names.SplitTable(name)
 		table, err := ddl.Inspect(ctx, tx, schema, bare)
@@ -90,5 +90,5 @@ func (i *Installer) ExposeTable(ctx context.Context, name string, exposure Expos
 	if err != nil {
 		return err
 	}
-	return i.cfg.Registry.Sync(ctx)
+	return i.k.Registry.Sync(ctx)
 }

@@ -12,11 +12,9 @@ import (
 	"github.com/metacore/metacore/permission"
 )
 
-// Mount adds /addons and /modules to an authenticated router, with once before the handler of
-// the POST that does harm when repeated. host.App.Mount calls it.
-func (i *Installer) Mount(router fiber.Router, once fiber.Handler) {
+func (i *Installer) mount(router fiber.Router) {
 	gate := func(action string) fiber.Handler {
-		return i.cfg.Permission.Gate(auth.UserFrom, permission.Cap("modules", action))
+		return i.k.Gate.Require(permission.Cap("modules", action))
 	}
 	router.Post("/addons", i.servePublish)
 	router.Get("/addons", gate("list"), i.serveCatalogue)
@@ -25,7 +23,7 @@ func (i *Installer) Mount(router fiber.Router, once fiber.Handler) {
 	router.Get("/modules/:key", gate("list"), i.serveInstallation)
 	router.Patch("/modules/:key", gate("configure"), i.serveConfigure)
 	router.Post("/modules/:key/retry", gate("install"), i.serveRetry)
-	router.Post("/modules/:key/rotate-secret", gate("install"), once, i.serveRotateSecret)
+	router.Post("/modules/:key/rotate-secret", gate("install"), i.k.Keys.Middleware, i.serveRotateSecret)
 	router.Delete("/modules/:key", gate("uninstall"), i.serveUninstall)
 }
 
@@ -43,11 +41,11 @@ func (i *Installer) servePublish(c *fiber.Ctx) error {
 			publish = i.Plan
 		}
 	}
-	body, err := httpx.Body(c, i.cfg.Limits.BundleBytes)
+	body, err := httpx.Body(c, i.k.Limits.BundleBytes)
 	if err != nil {
 		return err
 	}
-	bundle, err := Loader{i.cfg.Limits}.Read(bytes.NewReader(body))
+	bundle, err := Loader{i.k.Limits}.Read(bytes.NewReader(body))
 	if err != nil {
 		return err
 	}

@@ -66,7 +66,7 @@ func (i *Installer) install(ctx context.Context, org uuid.UUID, key string, upgr
 		return nil, nil, err
 	}
 	// Even after a repeat: it may be another process that installed just now.
-	i.cfg.Registry.Forget(org)
+	i.k.Registry.Forget(org)
 	return installation, secret, nil
 }
 
@@ -106,7 +106,7 @@ func (i *Installer) prepareSchema(ctx context.Context, org uuid.UUID, key string
 			return err
 		}
 	}
-	return i.cfg.Registry.Sync(ctx)
+	return i.k.Registry.Sync(ctx)
 }
 
 // activate makes a tenant's installation live, unless it is, and returns it.
@@ -189,7 +189,7 @@ func (i *Installer) completePending(ctx context.Context, key string, org uuid.UU
 		})
 		if err != nil {
 			// The schema is mended all the same, and the tenant's status says what is left to do.
-			i.cfg.Logger.WarnContext(ctx, "an installation could not be completed", "addon", key, "organization", org, "error", err)
+			i.k.Logger.WarnContext(ctx, "an installation could not be completed", "addon", key, "organization", org, "error", err)
 		}
 	}
 	return err

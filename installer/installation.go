@@ -165,8 +165,8 @@ func (i *Installer) write(ctx context.Context, tx *gorm.DB, installation *Instal
 			return err
 		}
 	}
-	pg.AfterCommit(ctx, func() { i.cfg.Registry.Forget(org) })
-	return replica.Record(ctx, i.cfg.DB, tx, replica.Installations, org)
+	pg.AfterCommit(ctx, func() { i.k.Registry.Forget(org) })
+	return replica.Record(ctx, i.k.DB, tx, replica.Installations, org)
 }
 
 // tenantsOf returns the stored status of each of an addon's installations.

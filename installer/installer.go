@@ -4,39 +4,20 @@
 package installer
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"log/slog"
 	"sync"
 
 	"github.com/google/uuid"
-	"github.com/jackc/pgx/v5"
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/audit"
 	"github.com/metacore/metacore/internal/deploy"
 	"github.com/metacore/metacore/internal/migrate"
 	"github.com/metacore/metacore/internal/pg"
-	"github.com/metacore/metacore/internal/registry"
+	"github.com/metacore/metacore/internal/wiring"
 	"github.com/metacore/metacore/modelbase"
-	"github.com/metacore/metacore/permission"
 )
-
-// Config wires an Installer. host.NewApp fills it in.
-type Config struct {
-	DB *pg.DB
-	// Direct is where migrations connect. Nil means where DB does.
-	Direct     *pgx.ConnConfig
-	Citus      bool
-	Registry   *registry.Registry
-	Permission *permission.Service
-	Audit      *audit.Log
-	// SecretKey derives installations' secrets.
-	SecretKey []byte
-	Limits    modelbase.Limits
-	Logger    *slog.Logger
-}
 
 // Installer is safe for concurrent use. Its methods check no permission; its
 // routes do.
@@ -44,36 +25,35 @@ type Config struct {
 // Whatever changes a schema or destroys rows has transactions of its own, and does
 // not join one that the context carries.
 type Installer struct {
-	cfg      Config
+	k        *wiring.Kernel
+	audit    *audit.Log
 	deployer *deploy.Deployer
 
 	mu         sync.RWMutex
 	lifecycles map[string][]Lifecycle
 }
 
-// New returns an Installer, once it has checked the key against the database and
-// repaired the policies, grants and permissions of the published addons. Hosts get theirs from
-// host.App.
-func New(ctx context.Context, cfg Config) (*Installer, error) {
-	cfg.Limits, cfg.SecretKey = cfg.Limits.WithDefaults(), bytes.Clone(cfg.SecretKey)
+// Wire is for host.NewApp, and is no part of the API.
+func Wire(ctx context.Context, k *wiring.Kernel, log *audit.Log, citus bool) (*Installer, error) {
 	i := &Installer{
-		cfg: cfg, lifecycles: map[string][]Lifecycle{},
-		deployer: &deploy.Deployer{Runner: migrate.Runner{DB: cfg.DB, Direct: cfg.Direct}, Audit: cfg.Audit, Serves: cfg.Registry.Serves, Citus: cfg.Citus},
+		k: k, audit: log, lifecycles: map[string][]Lifecycle{},
+		deployer: &deploy.Deployer{Runner: migrate.Runner{DB: k.DB, Direct: k.Direct}, Audit: log, Serves: k.Registry.Serves, Citus: citus},
 	}
+	k.Add(wiring.Part{Routes: i.mount})
 	if err := i.checkKey(ctx); err != nil {
 		return nil, err
 	}
-	if err := i.deployer.Repair(ctx, cfg.Logger); err != nil {
+	if err := i.deployer.Repair(ctx, k.Logger); err != nil {
 		return nil, err
 	}
-	return i, cfg.Registry.ReconcileAll(ctx)
+	return i, k.Registry.ReconcileAll(ctx)
 }
 
 // note adds an entry to the audit log, in the transaction that ctx carries. With no
 // tenant it goes under that of whoever made the change, if any.
 func (i *Installer) note(ctx context.Context, org uuid.UUID, action, key string, details map[string]string) error {
 	entry := audit.Entry{Action: "addon." + action, Target: "addon", TargetID: key, Details: details}
-	return i.cfg.Audit.Record(ctx, cmp.Or(org, modelbase.OrganizationFrom(ctx)), entry)
+	return i.audit.Record(ctx, cmp.Or(org, modelbase.OrganizationFrom(ctx)), entry)
 }
 
 // query returns what one transaction of the owning role finds, for one tenant or
@@ -83,7 +63,7 @@ func query[T any](ctx context.Context, i *Installer, org uuid.UUID, find func(co
 	if org == uuid.Nil {
 		scope = pg.AllTenants()
 	}
-	err = i.cfg.DB.Transaction(ctx, scope, func(ctx context.Context, tx *gorm.DB) error {
+	err = i.k.DB.Transaction(ctx, scope, func(ctx context.Context, tx *gorm.DB) error {
 		found, err = find(ctx, tx)
 		return err
 	})

@@ -65,7 +65,7 @@ func (i *Installer) runHooks(ctx context.Context, installation Installation, sta
 	org := installation.OrganizationID
 	installation.Status = status
 	ctx = registry.WithPending(modelbase.WithOrganization(ctx, org), org, installation.Key)
-	return i.cfg.DB.Transaction(ctx, pg.Tenant(org), func(ctx context.Context, tx *gorm.DB) error {
+	return i.k.DB.Transaction(ctx, pg.Tenant(org), func(ctx context.Context, tx *gorm.DB) error {
 		for _, at := range moments {
 			for _, lifecycle := range lifecycles {
 				if hook := at.pick(lifecycle); hook != nil {

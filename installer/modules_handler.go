@@ -42,7 +42,7 @@ func withSecret(c *fiber.Ctx, status int, installation *Installation, secret []b
 }
 
 func (i *Installer) serveInstall(c *fiber.Ctx) error {
-	body, err := httpx.Object(c, &i.cfg.Limits)
+	body, err := httpx.Object(c, &i.k.Limits)
 	if err != nil {
 		return err
 	}
@@ -68,7 +68,7 @@ func (i *Installer) serveRotateSecret(c *fiber.Ctx) error {
 }
 
 func (i *Installer) serveConfigure(c *fiber.Ctx) error {
-	body, err := httpx.Object(c, &i.cfg.Limits)
+	body, err := httpx.Object(c, &i.k.Limits)
 	if err != nil {
 		return err
 	}
@@ -140,7 +140,7 @@ func (i *Installer) serveUninstall(c *fiber.Ctx) error {
 
 // serveExport keeps the data, since a download can break.
 func (i *Installer) serveExport(c *fiber.Ctx, org uuid.UUID, key string) error {
-	if err := i.cfg.Permission.CheckWhole(c.UserContext(), auth.UserFrom(c), key); err != nil {
+	if err := i.k.Gate.CheckWhole(c.UserContext(), auth.UserFrom(c), key); err != nil {
 		return err
 	}
 	return httpx.Download(c, key+"-export.zip", "application/zip", func(w io.Writer) error {

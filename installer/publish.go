@@ -47,7 +47,7 @@ func (i *Installer) Publish(ctx context.Context, bundle *Bundle) (*Report, error
 	if a, err := query(ctx, i, uuid.Nil, func(ctx context.Context, tx *gorm.DB) (*admission, error) {
 		return admit(ctx, tx, release)
 	}); err == nil && a.done() {
-		return report, i.cfg.Registry.Sync(ctx)
+		return report, i.k.Registry.Sync(ctx)
 	}
 
 	var found []manifest.Problem
@@ -72,7 +72,7 @@ func (i *Installer) Publish(ctx context.Context, bundle *Bundle) (*Report, error
 			return nil, nil, err
 		} else if schema == nil {
 			found = deploy.Problems(m, rehearsal.Warnings)
-			return nil, nil, replica.Record(ctx, i.cfg.DB, tx, replica.Addons, uuid.Nil)
+			return nil, nil, replica.Record(ctx, i.k.DB, tx, replica.Addons, uuid.Nil)
 		}
 		return schema, a.release, nil
 	})
@@ -86,13 +86,13 @@ func (i *Installer) Publish(ctx context.Context, bundle *Bundle) (*Report, error
 }
 
 func (i *Installer) logPublished(ctx context.Context, m manifest.Manifest, report *Report) {
-	i.cfg.Logger.InfoContext(ctx, "published addon", "addon", m.Key, "version", m.Version)
+	i.k.Logger.InfoContext(ctx, "published addon", "addon", m.Key, "version", m.Version)
 	models, _ := tablemodel.Wanted(m, m.Schema()) // it is valid
 	for _, model := range models {
-		i.cfg.Registry.WarnOfNamesakes(ctx, model)
+		i.k.Registry.WarnOfNamesakes(ctx, model)
 	}
 	for _, warning := range report.Warnings {
-		i.cfg.Logger.WarnContext(ctx, "manifest warning", "addon", m.Key, "path", warning.Path, "warning", warning.Message)
+		i.k.Logger.WarnContext(ctx, "manifest warning", "addon", m.Key, "path", warning.Path, "warning", warning.Message)
 	}
 }
 
@@ -134,7 +134,7 @@ func (i *Installer) check(ctx context.Context, bundle *Bundle) (*deploy.Release,
 		return nil, nil, errors.New("the bundle is nil")
 	}
 	m := bundle.Manifest
-	if err := m.CheckLimits(i.cfg.Limits); err != nil {
+	if err := m.CheckLimits(i.k.Limits); err != nil {
 		return nil, nil, err
 	}
 	if err := m.Validate(manifest.KernelVersion); err != nil {
@@ -144,7 +144,7 @@ func (i *Installer) check(ctx context.Context, bundle *Bundle) (*deploy.Release,
 	if err != nil {
 		return nil, nil, err
 	}
-	return &deploy.Release{Manifest: m, Files: files}, &Report{Addon: addonOf(m), Warnings: m.Warnings()}, i.cfg.Registry.Sync(ctx)
+	return &deploy.Release{Manifest: m, Files: files}, &Report{Addon: addonOf(m), Warnings: m.Warnings()}, i.k.Registry.Sync(ctx)
 }
 
 func perTenant(m manifest.Manifest) bool {
@@ -180,9 +180,9 @@ func (i *Installer) rehearse(ctx context.Context, tx *gorm.DB, a *admission) (*d
 // schema is mended, it completes the installations that were waiting for that.
 func (i *Installer) afterDeploy(ctx context.Context, key string, org uuid.UUID, err error) error {
 	if deploy.IsFault(err) && pg.ServerError(err) != nil {
-		i.cfg.Logger.WarnContext(ctx, "a migration failed", "addon", key, "error", err)
+		i.k.Logger.WarnContext(ctx, "a migration failed", "addon", key, "error", err)
 	}
-	if synced := i.cfg.Registry.Sync(ctx); err != nil || synced != nil {
+	if synced := i.k.Registry.Sync(ctx); err != nil || synced != nil {
 		return cmp.Or(err, synced)
 	}
 	return i.completePending(ctx, key, org)

@@ -72,7 +72,7 @@ func (i *Installer) Purge(ctx context.Context, key string, options PurgeOptions)
 		})
 	}
 	if err = errors.Join(failures...); err == nil && planned.Removed {
-		err = i.cfg.DB.Alter(ctx, uuid.Nil, ddl.SchemaLock(e.Schema), func(ctx context.Context, tx *gorm.DB) error {
+		err = i.k.DB.Alter(ctx, uuid.Nil, ddl.SchemaLock(e.Schema), func(ctx context.Context, tx *gorm.DB) error {
 			return i.unpublish(ctx, tx, e, planned.Organizations, options)
 		})
 		if err != nil && !e.PerTenant {
@@ -80,8 +80,8 @@ func (i *Installer) Purge(ctx context.Context, key string, options PurgeOptions)
 		}
 	}
 	done.Removed = planned.Removed && err == nil
-	i.cfg.Logger.InfoContext(ctx, "purged addon", "addon", key, "tenants", len(done.Organizations), "removed", done.Removed)
-	return done, cmp.Or(err, i.cfg.Registry.Sync(ctx))
+	i.k.Logger.InfoContext(ctx, "purged addon", "addon", key, "tenants", len(done.Organizations), "removed", done.Removed)
+	return done, cmp.Or(err, i.k.Registry.Sync(ctx))
 }
 
 func (o PurgeOptions) allow(installation *Installation) error {
@@ -195,7 +195,7 @@ func (i *Installer) PurgeExpired(ctx context.Context, retention time.Duration) (
 		})
 		if failure == nil {
 			purged++
-			i.cfg.Logger.InfoContext(ctx, "purged an uninstalled addon's data after its retention", "addon", old.Key, "organization", old.OrganizationID)
+			i.k.Logger.InfoContext(ctx, "purged an uninstalled addon's data after its retention", "addon", old.Key, "organization", old.OrganizationID)
 		} else if !errors.Is(failure, modelbase.ErrNotFound) {
 			err = errors.Join(err, fmt.Errorf("%s in tenant %s: %w", old.Key, old.OrganizationID, failure))
 		}

@@ -37,7 +37,7 @@ func (i *Installer) ForceVersion(ctx context.Context, key string, orgID uuid.UUI
 	skipped := map[string]bool{}
 	rollout, err := i.repair(ctx, key, orgID, func(_ *entry, schema *deploy.Schema) error {
 		// The mark stays even if what follows fails.
-		err := i.cfg.DB.Alter(ctx, schema.Org, ddl.SchemaLock(schema.Name), func(ctx context.Context, tx *gorm.DB) error {
+		err := i.k.DB.Alter(ctx, schema.Org, ddl.SchemaLock(schema.Name), func(ctx context.Context, tx *gorm.DB) error {
 			if err := force(ctx, tx, schema, number, skipped); err != nil {
 				return err
 			}

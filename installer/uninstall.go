@@ -88,7 +88,7 @@ func (i *Installer) erase(ctx context.Context, org uuid.UUID, key string, export
 	if err != nil || schema == nil {
 		return cmp.Or(err, notInstalled(key))
 	}
-	return i.cfg.DB.Alter(ctx, org, ddl.SchemaLock(schema.Name), func(ctx context.Context, tx *gorm.DB) error {
+	return i.k.DB.Alter(ctx, org, ddl.SchemaLock(schema.Name), func(ctx context.Context, tx *gorm.DB) error {
 		if _, err := schema.Fresh(ctx, tx); err != nil {
 			return err
 		}

@@ -11,10 +11,7 @@ import (
 	"github.com/metacore/metacore/modelbase"
 )
 
-// Mount adds the metadata routes to an authenticated router. They need no
-// permission, since a UI draws "no permission" inside the model's table.
-// host.App.Mount calls it.
-func (s *Service) Mount(router fiber.Router) {
+func (s *Service) mount(router fiber.Router) {
 	serve := func(path string, find func(ctx context.Context, model string, user modelbase.AuthUser) (document, error)) {
 		router.Get(path, func(c *fiber.Ctx) error {
 			doc, err := find(c.UserContext(), c.Params("model"), auth.UserFrom(c))

@@ -18,13 +18,13 @@ type restriction struct {
 }
 
 func (s *Service) restrictionOf(ctx context.Context, user modelbase.AuthUser, entry registry.Entry) (r restriction, err error) {
-	shown, readOnly, err := s.permission.Visible(ctx, user, entry)
+	shown, readOnly, err := s.gate.Visible(ctx, user, entry)
 	if err != nil {
 		return r, err
 	}
 	r.hidden, r.readOnly = entry.HiddenIn(shown), readOnly
 	for _, action := range entry.AllActions() {
-		if _, granted, err := s.permission.Rules(ctx, user, entry, action.Key); err != nil {
+		if _, granted, err := s.gate.Rules(ctx, user, entry, action.Key); err != nil {
 			return r, err
 		} else if action.Served() && !granted {
 			r.actions = append(r.actions, action.Key)

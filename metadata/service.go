@@ -17,12 +17,13 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/internal/cache"
 	"github.com/metacore/metacore/internal/jsonx"
 	"github.com/metacore/metacore/internal/registry"
 	"github.com/metacore/metacore/internal/relay"
+	"github.com/metacore/metacore/internal/wiring"
 	"github.com/metacore/metacore/modelbase"
-	"github.com/metacore/metacore/permission"
 )
 
 // TableTransformer changes a model's table metadata for one user. It gets a copy
@@ -33,20 +34,11 @@ type TableTransformer func(ctx context.Context, user modelbase.AuthUser, model s
 // ModalTransformer is TableTransformer for the form.
 type ModalTransformer func(ctx context.Context, user modelbase.AuthUser, model string, modal *modelbase.ModalMetadata) error
 
-// Config wires a Service. host.NewApp fills it in.
-type Config struct {
-	Registry   *registry.Registry
-	Permission *permission.Service
-	Relay      *relay.Relay
-	// CacheTTL defaults to 5 minutes. A negative one keeps nothing.
-	CacheTTL time.Duration
-}
-
 // Service is safe for concurrent use.
 type Service struct {
-	registry   *registry.Registry
-	permission *permission.Service
-	cache      *cache.Cache[key, document]
+	registry *registry.Registry
+	gate     access.Gate
+	cache    *cache.Cache[key, document]
 	// stamps is by short name.
 	stamps cache.Stamps[string]
 	tell   func(model string)
@@ -93,19 +85,20 @@ func newDocument(encoded []byte) document {
 
 const maxCachedBytes = 16 << 20
 
-// New returns a Service. Hosts get theirs from host.App.
-func New(cfg Config) *Service {
+// Wire is for host.NewApp, and is no part of the API.
+func Wire(k *wiring.Kernel, cacheTTL time.Duration) *Service {
 	s := &Service{
-		registry:   cfg.Registry,
-		permission: cfg.Permission,
-		cache:      cache.New[key](maxCachedBytes, cmp.Or(cfg.CacheTTL, 5*time.Minute), func(d document) int { return 256 + len(d.json) }),
+		registry: k.Registry,
+		gate:     k.Gate,
+		cache:    cache.New[key](maxCachedBytes, cmp.Or(cacheTTL, 5*time.Minute), func(d document) int { return 256 + len(d.json) }),
 	}
-	s.tell = relay.Topic(cfg.Relay, "metadata", s.stamps.Raise)
-	cfg.Relay.OnMissed(func() { s.stamps.Raise("") })
+	s.tell = relay.Topic(k.Relay, "metadata", s.stamps.Raise)
+	k.Relay.OnMissed(func() { s.stamps.Raise("") })
 	s.tables.name, s.tables.complete, s.tables.restrict = "table", completeTable, restrictTable
 	s.tables.hints = func(m *modelbase.Model) *modelbase.TableMetadata { return m.TableHints }
 	s.modals.name, s.modals.complete, s.modals.restrict = "modal", completeModal, restrictModal
 	s.modals.hints = func(m *modelbase.Model) *modelbase.ModalMetadata { return m.ModalHints }
+	k.Add(wiring.Part{Routes: s.mount})
 	return s
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/metacore/metacore/audit"
 	"github.com/metacore/metacore/auth"
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/modelbase"
 )
@@ -99,7 +100,7 @@ func (s *session) assignable(ctx context.Context, userID, roleID uuid.UUID) (Ten
 // roleNames returns those of the user's token and assignments, in lower case.
 func (s *Service) roleNames(ctx context.Context, user modelbase.AuthUser) ([]string, error) {
 	names := modelbase.RolesOf(user)
-	if _, isClient := user.(*Client); isClient {
+	if _, isClient := user.(*access.Client); isClient {
 		return names, nil
 	}
 	assignments, err := s.readAssignments(ctx, holder{org: user.GetOrganizationID(), user: user.GetID()})
@@ -111,7 +112,7 @@ func (s *Service) roleNames(ctx context.Context, user modelbase.AuthUser) ([]str
 }
 
 // Assignments returns the roles that a user was given here. For anyone but the caller it needs
-// "roles.list" or "users.list".
+// "roles.List()" or "users.List()".
 func (r *Roles) Assignments(ctx context.Context, user modelbase.AuthUser, userID uuid.UUID) ([]Assignment, error) {
 	if _, err := r.subject(ctx, user, userID); err != nil {
 		return nil, err
@@ -125,7 +126,7 @@ func (r *Roles) subject(ctx context.Context, user modelbase.AuthUser, userID uui
 	if err != nil || userID == user.GetID() {
 		return user, err
 	}
-	return auth.User{ID: userID, OrganizationID: org}, r.s.CheckAny(ctx, user, "roles.list", "users.list")
+	return auth.User{ID: userID, OrganizationID: org}, r.s.CheckAny(ctx, user, "roles.List()", "users.List()")
 }
 
 // Effective is what one user may do.
@@ -151,7 +152,7 @@ func (r *Roles) Effective(ctx context.Context, user modelbase.AuthUser, userID u
 	holdings, err := r.s.holdings(ctx, user)
 	for _, module := range c.modules {
 		for _, p := range module.Permissions {
-			if (Grantor{holdings}).holds(r.s.spell(c.view, p.Key)) {
+			if (grantor{holdings}).holds(r.s.spell(c.view, p.Key)) {
 				e.Permissions = append(e.Permissions, p.Key)
 			}
 		}

@@ -5,17 +5,17 @@
 package permission
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/modelbase"
 )
 
 // Capability is something that a user may do, such as "tickets.read" or
 // "helpdesk.tickets.read". A grant may also be "helpdesk.*",
 // "helpdesk.tickets.*", "helpdesk.*.read" or "*", and the action "write" grants create and update.
-type Capability string
+type Capability = access.Capability
 
 // Wildcard grants everything within a tenant. It stops short of "system.*" and
 // "platform.*".
@@ -60,17 +60,4 @@ func RequireOperator(user modelbase.AuthUser) error {
 		return modelbase.Errorf(modelbase.CodeForbidden, "permission denied: only the role %q may do this", RolePlatformOwner)
 	}
 	return nil
-}
-
-var capabilitySyntax = regexp.MustCompile(`^(?:\*|(?:[\w-]+\.)+(?:[\w-]+|\*|\*\.read))$`)
-
-func (c Capability) check(longest int) error {
-	switch {
-	case len(c) > longest:
-		return modelbase.Errorf(modelbase.CodeTooLarge, "the capability is past the limit of %d characters", longest)
-	case !capabilitySyntax.MatchString(string(c)):
-		return modelbase.Errorf(modelbase.CodeBadRequest, "%q is not a capability such as tickets.read or tickets.*", c)
-	default:
-		return nil
-	}
 }

@@ -1,7 +1,6 @@
 package permission
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,10 +9,9 @@ import (
 	"strings"
 
 	"github.com/google/uuid"
-	"gorm.io/gorm"
 
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/internal/names"
-	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/registry"
 	"github.com/metacore/metacore/modelbase"
 )
@@ -38,7 +36,7 @@ const systemModule = "system"
 func checkDeclared(declared []Capability, limits modelbase.Limits) error {
 	for _, capability := range declared {
 		prefix, _, _ := strings.Cut(string(capability), ".")
-		switch err := capability.check(limits.PermissionKey); {
+		switch err := access.CheckSyntax(capability, limits.PermissionKey); {
 		case err != nil:
 			return err
 		case strings.Contains(string(capability), "*"), names.IsSystemPrefix(prefix) && prefix != modelbase.HostAddon:
@@ -46,26 +44,6 @@ func checkDeclared(declared []Capability, limits modelbase.Limits) error {
 		}
 	}
 	return nil
-}
-
-// Seed stores the kernel's permissions and the host's. host.NewApp calls it.
-func (s *Service) Seed(ctx context.Context) error {
-	own, hosts := map[string]string{}, map[string]string{}
-	for _, permissions := range []map[Capability]string{systemPermissions, platformPermissions} {
-		for key, description := range permissions {
-			own[string(key)] = description
-		}
-	}
-	for _, key := range s.cfg.Declared {
-		hosts[string(key)] = describe(key)
-	}
-	return s.cfg.DB.Transaction(ctx, pg.AllTenants(), func(ctx context.Context, tx *gorm.DB) error {
-		if _, err := registry.RecordPermissions(ctx, tx, systemModule, own); err != nil {
-			return err
-		}
-		_, err := registry.RecordPermissions(ctx, tx, modelbase.HostAddon, hosts)
-		return err
-	})
 }
 
 func describe(key Capability) string {
@@ -89,10 +67,10 @@ type catalogue struct {
 
 // catalogue has what another replica has just installed.
 func (s *Service) catalogue(ctx context.Context, org uuid.UUID) (*catalogue, error) {
-	if err := s.cfg.Registry.Sync(ctx); err != nil {
+	if err := s.k.Registry.Sync(ctx); err != nil {
 		return nil, err
 	}
-	view, err := s.cfg.Registry.View(ctx, org)
+	view, err := s.k.Registry.View(ctx, org)
 	if err != nil {
 		return nil, err
 	}
@@ -112,7 +90,7 @@ func (s *Service) catalogue(ctx context.Context, org uuid.UUID) (*catalogue, err
 
 // covered returns the modules of which a grant covers anything.
 func (c *catalogue) covered(grant Capability) (modules []Module) {
-	set := NewSet(grant)
+	set := access.NewSet(grant)
 	for _, module := range c.modules {
 		if slices.ContainsFunc(module.Permissions, func(p Permission) bool { return set.Covers(p.Key) }) {
 			modules = append(modules, module)
@@ -128,7 +106,7 @@ func (c *catalogue) normal(field string, grants, kept []Capability, problems mod
 	for _, grant := range grants {
 		if slices.Contains(kept, grant) {
 			normal = append(normal, grant)
-		} else if long := c.service.spell(c.view, grant).long; isPlatform(long) {
+		} else if long := c.service.spell(c.view, grant).long; access.IsPlatform(long) {
 			problems.Add(field, "reserved", "%q is the operator's, and cannot be granted in a tenant", grant)
 		} else if len(c.covered(long)) > 0 {
 			normal = append(normal, long)
@@ -140,28 +118,6 @@ func (c *catalogue) normal(field string, grants, kept []Capability, problems mod
 	return slices.Compact(normal)
 }
 
-// Normal checks grants against the catalogues of some tenants, and returns them in their long
-// form. Each must cover something in one of them, or be among those kept from before. It returns
-// modelbase.ErrValidation, under the field's name, or ErrTooLarge.
-func (s *Service) Normal(ctx context.Context, orgs []uuid.UUID, field string, grants, kept []Capability) ([]Capability, error) {
-	grants, err := s.distinct(grants)
-	normal, problems := []Capability{}, modelbase.FieldErrors{}
-	for i := 0; i < len(orgs) && len(grants) > 0 && err == nil; i++ {
-		var c *catalogue
-		if c, err = s.catalogue(ctx, orgs[i]); err != nil {
-			break
-		}
-		problems = modelbase.FieldErrors{}
-		grants = slices.DeleteFunc(grants, func(grant Capability) bool {
-			long := c.normal(field, []Capability{grant}, kept, problems)
-			normal = append(normal, long...)
-			return len(long) > 0
-		})
-	}
-	slices.Sort(normal)
-	return slices.Compact(normal), cmp.Or(err, problems.Err())
-}
-
 // distinct bounds the work that one request can ask for.
 func (s *Service) distinct(grants []Capability) ([]Capability, error) {
 	const most = 5000
@@ -170,39 +126,9 @@ func (s *Service) distinct(grants []Capability) ([]Capability, error) {
 		return nil, modelbase.Errorf(modelbase.CodeTooLarge, "past the limit of %d permissions; use a wildcard", most)
 	}
 	for _, grant := range grants {
-		if err := grant.check(s.cfg.Limits.PermissionKey); errors.Is(err, modelbase.ErrTooLarge) {
+		if err := access.CheckSyntax(grant, s.cfg.Limits.PermissionKey); errors.Is(err, modelbase.ErrTooLarge) {
 			return nil, err
 		}
 	}
 	return grants, nil
-}
-
-// Grantor is what a user held at one moment. It does no I/O, and so can be asked in a
-// transaction, where a host's store might wait for ever for a connection.
-type Grantor struct{ holdings []holding }
-
-// Grantor returns the user's, if they hold the capability. Its errors are those of Check.
-func (s *Service) Grantor(ctx context.Context, user modelbase.AuthUser, needs Capability) (Grantor, error) {
-	if err := s.Check(ctx, user, needs); err != nil {
-		return Grantor{}, err
-	}
-	holdings, err := s.holdings(ctx, user)
-	return Grantor{holdings}, err
-}
-
-func (g Grantor) holds(w wanted) bool {
-	return slices.ContainsFunc(g.holdings, func(h holding) bool { return h.grants(w) })
-}
-
-// MayHandOut returns modelbase.ErrForbidden if the grants cover Wildcard, or any of the
-// kernel's own permissions, that the user does not hold.
-func (g Grantor) MayHandOut(grants []Capability) error {
-	set := NewSet(grants...)
-	guarded := slices.Concat([]Capability{Wildcard}, allSystem.list, slices.DeleteFunc(slices.Clone(grants), func(c Capability) bool { return !isPlatform(c) }))
-	for _, capability := range guarded {
-		if set.Covers(capability) && !g.holds(wanted{long: capability}) {
-			return modelbase.Errorf(modelbase.CodeForbidden, "permission denied: you cannot hand out %q, which you do not hold", capability)
-		}
-	}
-	return nil
 }

@@ -27,11 +27,10 @@ func NewGormStore(ctx context.Context, db *gorm.DB) (*GormStore, error) {
 	if err != nil {
 		return nil, err
 	}
-	return GormStoreOn(opened), nil
+	return gormStoreOn(opened), nil
 }
 
-// GormStoreOn returns the store of a kernel that has opened its database. host.NewApp calls it.
-func GormStoreOn(db *pg.DB) *GormStore {
+func gormStoreOn(db *pg.DB) *GormStore {
 	s := &GormStore{db: db}
 	s.backend = s
 	return s

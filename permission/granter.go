@@ -9,6 +9,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/modelbase"
 )
 
@@ -111,7 +112,7 @@ func (g *granter) change(ctx context.Context, who grantee, capabilities []Capabi
 		return errNotMade
 	}
 	for _, capability := range capabilities {
-		if err := capability.check(modelbase.Limits{}.WithDefaults().PermissionKey); err != nil {
+		if err := access.CheckSyntax(capability, modelbase.Limits{}.WithDefaults().PermissionKey); err != nil {
 			return err
 		}
 	}

@@ -12,17 +12,15 @@ import (
 	"github.com/metacore/metacore/modelbase"
 )
 
-// Mount adds the routes of roles and permissions to an authenticated router, with once before
-// each POST's handler. host.App.Mount calls it.
-func (r *Roles) Mount(router fiber.Router, once fiber.Handler) {
+func (r *Roles) mount(router fiber.Router) {
 	// The gates come first, so that a caller who may not learns nothing from a 400.
 	router.Get("/permissions", r.serveCatalogue)
 	router.Get("/roles", r.serveList)
-	router.Post("/roles", r.s.Gate(nil, "roles.create"), once, r.serveCreate)
+	router.Post("/roles", r.s.Gate(nil, "roles.create"), r.s.k.Keys.Middleware, r.serveCreate)
 	router.Patch("/roles/:id", r.s.Gate(nil, "roles.update"), r.serveUpdate)
 	router.Delete("/roles/:id", r.s.Gate(nil, "roles.delete"), r.serveDelete)
 	router.Get("/users/:id/roles", r.serveAssignments)
-	router.Post("/users/:id/roles", r.s.Gate(nil, "roles.assign"), once, r.serveAssign)
+	router.Post("/users/:id/roles", r.s.Gate(nil, "roles.assign"), r.s.k.Keys.Middleware, r.serveAssign)
 	router.Delete("/users/:id/roles/:roleId", r.s.Gate(nil, "roles.assign"), r.serveUnassign)
 	router.Get("/users/:id/permissions", r.serveEffective)
 }

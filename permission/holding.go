@@ -8,36 +8,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/google/uuid"
-
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/internal/cache"
 	"github.com/metacore/metacore/internal/registry"
 	"github.com/metacore/metacore/modelbase"
 )
-
-// Client is a machine as the caller of one request. It holds its Permissions and nothing
-// else: no role, and no grant of a store's.
-type Client struct {
-	AppID, OrganizationID, TokenID uuid.UUID
-	Permissions                    *Set
-	// Scope, if set, is the part of those that its token has.
-	Scope *Set
-	// ShadowRoute names the request's route if that is in shadow, where a missing
-	// permission is noted and let pass.
-	ShadowRoute string
-}
-
-// GetID returns the app's id.
-func (c *Client) GetID() uuid.UUID { return c.AppID }
-
-// GetOrganizationID returns the tenant that the request is for.
-func (c *Client) GetOrganizationID() uuid.UUID { return c.OrganizationID }
-
-// GetRole returns "".
-func (c *Client) GetRole() string { return "" }
-
-// GetTokenID returns the id of the token, for the audit log.
-func (c *Client) GetTokenID() uuid.UUID { return c.TokenID }
 
 // wanted is a capability in the spellings that it has in one tenant.
 type wanted struct {
@@ -56,9 +31,9 @@ func (s *Service) spell(view registry.View, capability Capability) wanted {
 
 // holding is one of the ways in which a user comes by capabilities.
 type holding struct {
-	set *Set
+	set *access.Set
 	// within, if set, must cover a capability too.
-	within *Set
+	within *access.Set
 	// loose means that a short name counts, as in a host's store.
 	loose bool
 	// all is the operator's.
@@ -75,11 +50,11 @@ func (h holding) grants(w wanted) bool {
 
 func (h holding) list() []Capability {
 	if h.within == nil {
-		return h.set.list
+		return h.set.List()
 	}
 	var both []Capability
-	for _, pair := range [][2]*Set{{h.set, h.within}, {h.within, h.set}} {
-		both = append(both, slices.DeleteFunc(slices.Clone(pair[0].list), func(c Capability) bool { return !pair[1].Covers(c) })...)
+	for _, pair := range [][2]*access.Set{{h.set, h.within}, {h.within, h.set}} {
+		both = append(both, slices.DeleteFunc(slices.Clone(pair[0].List()), func(c Capability) bool { return !pair[1].Covers(c) })...)
 	}
 	return both
 }
@@ -88,7 +63,7 @@ func isOperator(user modelbase.AuthUser) bool { return RequireOperator(user) == 
 
 // eachHolding yields what the user holds, the cheapest first, for as long as yield wants more.
 func (s *Service) eachHolding(ctx context.Context, user modelbase.AuthUser, yield func(holding) bool) error {
-	if client, ok := user.(*Client); ok {
+	if client, ok := user.(*access.Client); ok {
 		yield(holding{set: cmp.Or(client.Permissions, nothing), within: client.Scope})
 		return nil
 	}
@@ -139,7 +114,7 @@ func (s *Service) holdings(ctx context.Context, user modelbase.AuthUser) (all []
 	return all, err
 }
 
-var nothing = NewSet()
+var nothing, everything = access.NewSet(), access.NewSet(Wildcard)
 
 // yieldRole yields what a name stands for: the tenant's role, which may be nil, and what
 // the host grants to that name.
@@ -150,10 +125,7 @@ func (s *Service) yieldRole(ctx context.Context, tenant holder, name Role, role 
 		h.set, h.rules = cmp.Or(role.set, defaults), role.Rules
 	}
 	if defaults == allReading {
-		h.within = &Set{}
-		for _, module := range modules {
-			h.within.list, h.within.readers = append(h.within.list, Cap(module+".*", ActionRead)), append(h.within.readers, module+".")
-		}
+		h.within = access.Reading(modules)
 	}
 	if h.set != nil && !yield(h) {
 		return false, nil
@@ -184,18 +156,18 @@ func cached[V any](ctx context.Context, c *cache.Cache[holder, V], key holder, l
 	})
 }
 
-func (s *Service) storeGrants(ctx context.Context, key holder) (*Set, error) {
+func (s *Service) storeGrants(ctx context.Context, key holder) (*access.Set, error) {
 	if s.cfg.Store == nil {
 		return nothing, nil
 	}
 	return cached(ctx, s.granted, key, s.loadGrants)
 }
 
-func (s *Service) loadGrants(ctx context.Context, key holder) (*Set, error) {
+func (s *Service) loadGrants(ctx context.Context, key holder) (*access.Set, error) {
 	if key.role != "" {
 		list, err := s.cfg.Store.GetRolePermissions(ctx, key.role)
-		return NewSet(list...), err
+		return access.NewSet(list...), err
 	}
 	list, err := s.cfg.Store.GetUserPermissions(ctx, key.user)
-	return NewSet(list...), err
+	return access.NewSet(list...), err
 }

@@ -14,6 +14,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/audit"
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/internal/replica"
@@ -23,14 +24,6 @@ import (
 // Roles manages tenants' roles. Each method acts as a user, in their tenant, and checks what its
 // route does. It is safe for concurrent use.
 type Roles struct{ s *Service }
-
-// Roles returns nil for a Service that has no database.
-func (s *Service) Roles() *Roles {
-	if s.cfg.DB == nil {
-		return nil
-	}
-	return &Roles{s}
-}
 
 // RoleChange is a new role, or a change to one, in which a nil field leaves that as it is.
 type RoleChange struct {
@@ -49,13 +42,13 @@ type session struct {
 	org       uuid.UUID
 	catalogue *catalogue
 	stored    []TenantRole
-	grantor   Grantor
+	grantor   access.Grantor
 	// hostGrants is what the host's store adds to each built-in role.
 	hostGrants map[Role][]Capability
 }
 
 func (r *Roles) open(ctx context.Context, user modelbase.AuthUser, needs Capability, work func(context.Context, *session) error) error {
-	grantor, err := r.s.Grantor(ctx, user, needs)
+	grantor, err := gate{r.s}.Grantor(ctx, user, needs)
 	if err != nil {
 		return err
 	}
@@ -65,13 +58,13 @@ func (r *Roles) open(ctx context.Context, user modelbase.AuthUser, needs Capabil
 		if err != nil {
 			return err
 		}
-		hostGrants[b.role] = set.list
+		hostGrants[b.role] = set.List()
 	}
 	c, err := r.s.catalogue(ctx, org)
 	if err != nil {
 		return err
 	}
-	return r.s.cfg.DB.Transaction(modelbase.WithUser(ctx, user), pg.Owner(org), func(ctx context.Context, tx *gorm.DB) (err error) {
+	return r.s.k.DB.Transaction(modelbase.WithUser(ctx, user), pg.Owner(org), func(ctx context.Context, tx *gorm.DB) (err error) {
 		s := &session{Service: r.s, tx: tx, user: user, org: org, catalogue: c, grantor: grantor, hostGrants: hostGrants}
 		if err := pg.Lock(ctx, tx, "roles:"+org.String()); err != nil {
 			return err
@@ -109,7 +102,7 @@ func (s *session) find(id uuid.UUID) (TenantRole, error) {
 // grantsOf returns what a role holds, by default if it has nothing stored.
 func (s *Service) grantsOf(role TenantRole) []Capability {
 	if role.Permissions == nil {
-		return slices.Clone(s.defaults(Role(role.Name).folded()).list)
+		return slices.Clone(s.defaults(Role(role.Name).folded()).List())
 	}
 	return role.Permissions
 }
@@ -140,20 +133,20 @@ func (s *session) shown(role TenantRole) TenantRole {
 
 // changed audits a change, and has it hold from its commit on.
 func (s *session) changed(ctx context.Context, entry audit.Entry) error {
-	if err := s.cfg.Audit.Record(ctx, s.org, entry); err != nil {
+	if err := s.audit.Record(ctx, s.org, entry); err != nil {
 		return err
 	}
 	pg.AfterCommit(ctx, func() { s.Invalidate(s.org) })
-	return replica.Record(ctx, s.cfg.DB, s.tx, replica.Grants, s.org)
+	return replica.Record(ctx, s.k.DB, s.tx, replica.Grants, s.org)
 }
 
 func (s *session) audited(role TenantRole) audit.Values {
 	return audit.ValuesOf(RoleChange{&role.Name, &role.Description, s.grantsOf(role), role.Rules})
 }
 
-// Catalogue returns what the tenant's roles can hold, by module. It needs "roles.list".
+// Catalogue returns what the tenant's roles can hold, by module. It needs "roles.List()".
 func (r *Roles) Catalogue(ctx context.Context, user modelbase.AuthUser) ([]Module, error) {
-	if err := r.s.Check(ctx, user, "roles.list"); err != nil {
+	if err := r.s.Check(ctx, user, "roles.List()"); err != nil {
 		return nil, err
 	}
 	c, err := r.s.catalogue(ctx, user.GetOrganizationID())
@@ -163,9 +156,9 @@ func (r *Roles) Catalogue(ctx context.Context, user modelbase.AuthUser) ([]Modul
 	return c.modules, nil
 }
 
-// List returns the roles, the built-in ones first. It needs "roles.list".
+// List returns the roles, the built-in ones first. It needs "roles.List()".
 func (r *Roles) List(ctx context.Context, user modelbase.AuthUser) (roles []TenantRole, err error) {
-	err = r.open(ctx, user, "roles.list", func(_ context.Context, s *session) error {
+	err = r.open(ctx, user, "roles.List()", func(_ context.Context, s *session) error {
 		for _, role := range s.stored {
 			roles = append(roles, s.shown(role))
 		}
@@ -174,7 +167,7 @@ func (r *Roles) List(ctx context.Context, user modelbase.AuthUser) (roles []Tena
 	return roles, err
 }
 
-// Create adds a role. It needs "roles.create", and what Grantor.MayHandOut asks.
+// Create adds a role. It needs "roles.create", and any system permission or wildcard that it grants.
 func (r *Roles) Create(ctx context.Context, user modelbase.AuthUser, change RoleChange) (role TenantRole, err error) {
 	err = r.open(ctx, user, "roles.create", func(ctx context.Context, s *session) (err error) {
 		change.Name = cmp.Or(change.Name, new(""))
@@ -184,7 +177,7 @@ func (r *Roles) Create(ctx context.Context, user modelbase.AuthUser, change Role
 	return role, err
 }
 
-// Update changes a role. It needs "roles.update", and what Grantor.MayHandOut asks of anything
+// Update changes a role. It needs "roles.update", and any system permission or wildcard
 // that is added. Only the operator changes a built-in role, and never beyond its default.
 func (r *Roles) Update(ctx context.Context, user modelbase.AuthUser, id uuid.UUID, change RoleChange) (role TenantRole, err error) {
 	err = r.open(ctx, user, "roles.update", func(ctx context.Context, s *session) error {
@@ -263,7 +256,7 @@ func (s *session) apply(old TenantRole, change RoleChange) (TenantRole, error) {
 	if renamed || !sameJSON(role.Rules, old.Rules) {
 		grants = append(grants, old.Permissions...)
 	} else {
-		grants = slices.DeleteFunc(grants, NewSet(old.Permissions...).Covers)
+		grants = slices.DeleteFunc(grants, access.NewSet(old.Permissions...).Covers)
 	}
 	if !old.BuiltIn {
 		if err := s.grantor.MayHandOut(grants); err != nil {
@@ -300,7 +293,7 @@ func (s *session) normalFor(role TenantRole, grants []Capability, problems model
 		return s.catalogue.normal(field, grants, role.Permissions, problems)
 	}
 	defaults := s.defaults(Role(role.Name).folded())
-	if slices.Equal(grants, defaults.list) {
+	if slices.Equal(grants, defaults.List()) {
 		return nil
 	}
 	grants = s.catalogue.normal(field, grants, role.Permissions, problems)

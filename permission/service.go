@@ -9,14 +9,12 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gofiber/fiber/v2"
 	"github.com/google/uuid"
 
 	"github.com/metacore/metacore/audit"
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/internal/cache"
-	"github.com/metacore/metacore/internal/pg"
-	"github.com/metacore/metacore/internal/registry"
-	"github.com/metacore/metacore/internal/relay"
+	"github.com/metacore/metacore/internal/wiring"
 	"github.com/metacore/metacore/modelbase"
 )
 
@@ -34,7 +32,11 @@ type watchable interface {
 }
 
 // Counters is a count of changes that all replicas share, such as a redisstore.Store.
-type Counters = cache.Counters
+type Counters interface {
+	// Read returns a number that grows when the subject or uuid.Nil is raised.
+	Read(ctx context.Context, subject uuid.UUID) (int64, error)
+	Raise(ctx context.Context, subject uuid.UUID) error
+}
 
 // Config configures a Service.
 type Config struct {
@@ -54,22 +56,19 @@ type Config struct {
 	Counters Counters
 	Limits   modelbase.Limits
 	Logger   *slog.Logger
-
-	// host.NewApp sets these. Without them there are no tenants' roles, and a model's
-	// short and full names are not one.
-	DB       *pg.DB
-	Registry *registry.Registry
-	Audit    *audit.Log
-	Relay    *relay.Relay
 }
 
 // Service checks capabilities. A warm check does no database I/O. It is safe for
 // concurrent use.
 type Service struct {
-	cfg      Config
+	cfg Config
+	// k and audit are empty outside an App. There are then no tenants' roles, and a model's short
+	// and full names are not one.
+	k        *wiring.Kernel
+	audit    *audit.Log
 	versions cache.Versions
 	tell     func(org uuid.UUID)
-	granted  *cache.Cache[holder, *Set]
+	granted  *cache.Cache[holder, *access.Set]
 	roles    *cache.Cache[holder, *tenantRoles]
 	assigned *cache.Cache[holder, []Assignment]
 }
@@ -84,7 +83,7 @@ type holder struct {
 // maxCached bounds each cache, in about the size of one capability.
 const maxCached = 200_000
 
-// New returns a Service, or says what the configuration lacks.
+// New returns a Service that stands alone, or says what the configuration lacks. An App has its own.
 func New(cfg Config) (*Service, error) {
 	if store := reflect.ValueOf(cfg.Store); cfg.Store == nil && !cfg.AllowAll || store.Kind() == reflect.Pointer && store.IsNil() {
 		return nil, errors.New("the permission store is nil")
@@ -103,13 +102,13 @@ func New(cfg Config) (*Service, error) {
 	ttl := cmp.Or(cfg.CacheTTL, time.Minute)
 	s := &Service{
 		cfg:      cfg,
+		k:        &wiring.Kernel{},
+		tell:     func(uuid.UUID) {},
 		versions: cache.Versions{Shared: cfg.Counters, Log: cfg.Logger},
-		granted:  cache.New[holder](maxCached, ttl, func(s *Set) int { return 4 + len(s.list) }),
+		granted:  cache.New[holder](maxCached, ttl, func(s *access.Set) int { return 4 + len(s.List()) }),
 		roles:    cache.New[holder](5*maxCached, ttl, (*tenantRoles).weight),
 		assigned: cache.New[holder](maxCached, ttl, func(all []Assignment) int { return 4 + 2*len(all) }),
 	}
-	s.tell = relay.Topic(cfg.Relay, "permissions", s.Heard)
-	cfg.Relay.OnMissed(func() { s.Heard(uuid.Nil) })
 	if store, ok := cfg.Store.(watchable); ok {
 		store.watch(s.Invalidate)
 	}
@@ -121,16 +120,6 @@ func New(cfg Config) (*Service, error) {
 func (s *Service) Invalidate(org uuid.UUID) {
 	s.versions.Raise(org)
 	s.tell(org)
-}
-
-// Heard is Invalidate for a change that another replica has made. host.NewApp calls it.
-func (s *Service) Heard(org uuid.UUID) { s.versions.Heard(org) }
-
-// OncePerRequest is middleware under which Counters is read once, however many checks a
-// request makes. host.App.Mount adds it.
-func (s *Service) OncePerRequest(c *fiber.Ctx) error {
-	c.SetUserContext(cache.WithMemo(c.UserContext()))
-	return c.Next()
 }
 
 // Check returns nil if the user holds the capability, and otherwise
@@ -176,11 +165,11 @@ func (s *Service) CheckAny(ctx context.Context, user modelbase.AuthUser, capabil
 // deny returns nil for a machine on a route that is in shadow, and notes that.
 func (s *Service) deny(ctx context.Context, user modelbase.AuthUser, format string, what any) error {
 	denial := modelbase.Errorf(modelbase.CodeForbidden, "permission denied: "+format, what)
-	client, _ := user.(*Client)
-	if client == nil || client.ShadowRoute == "" || s.cfg.Audit == nil {
+	client, _ := user.(*access.Client)
+	if client == nil || client.ShadowRoute == "" || s.audit == nil {
 		return denial
 	}
-	s.cfg.Audit.Refused(modelbase.WithUser(ctx, user), client.OrganizationID, audit.Entry{
+	s.audit.Refused(modelbase.WithUser(ctx, user), client.OrganizationID, audit.Entry{
 		Action: "permission.shadowed", Target: "route", TargetID: client.ShadowRoute, Details: map[string]string{"reason": denial.Message},
 	})
 	return nil
@@ -188,8 +177,8 @@ func (s *Service) deny(ctx context.Context, user modelbase.AuthUser, format stri
 
 func (s *Service) holds(ctx context.Context, user modelbase.AuthUser, capability Capability) (held bool, err error) {
 	w := wanted{long: capability}
-	if s.cfg.Registry != nil && !s.cfg.AllowAll && systemPermissions[capability] == "" {
-		view, err := s.cfg.Registry.View(ctx, user.GetOrganizationID())
+	if s.k.Registry != nil && !s.cfg.AllowAll && systemPermissions[capability] == "" {
+		view, err := s.k.Registry.View(ctx, user.GetOrganizationID())
 		if err != nil {
 			return false, err
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/internal/pg"
 )
 
@@ -48,7 +49,7 @@ type Assignment struct {
 type compiledRole struct {
 	TenantRole
 	// set is nil for a built-in role that was never narrowed.
-	set *Set
+	set *access.Set
 }
 
 // tenantRoles is all of one tenant's.
@@ -68,7 +69,7 @@ func (t *tenantRoles) weight() int {
 var noRoles = &tenantRoles{}
 
 func (s *Service) tenantRoles(ctx context.Context, tenant holder) (*tenantRoles, error) {
-	if s.cfg.DB == nil {
+	if s.k.DB == nil {
 		return noRoles, nil
 	}
 	return cached(ctx, s.roles, tenant, s.compileRoles)
@@ -80,7 +81,7 @@ func (s *Service) compileRoles(ctx context.Context, tenant holder) (*tenantRoles
 	for _, role := range stored {
 		compiled := &compiledRole{TenantRole: role}
 		if role.Permissions != nil {
-			compiled.set = NewSet(role.Permissions...)
+			compiled.set = access.NewSet(role.Permissions...)
 		}
 		t.byName[Role(role.Name).folded()], t.byID[role.ID] = compiled, compiled
 	}
@@ -89,13 +90,13 @@ func (s *Service) compileRoles(ctx context.Context, tenant holder) (*tenantRoles
 
 // readRoles gives nil Permissions to a built-in role that was never narrowed.
 func (s *Service) readRoles(ctx context.Context, org uuid.UUID) (roles []TenantRole, err error) {
-	err = s.cfg.DB.Run(ctx, pg.Owner(org), pg.Document(&roles, `SELECT (to_jsonb(r) || jsonb_build_object('tenant_id', organization_id, 'scope', 'tenant'))::text
+	err = s.k.DB.Run(ctx, pg.Owner(org), pg.Document(&roles, `SELECT (to_jsonb(r) || jsonb_build_object('tenant_id', organization_id, 'scope', 'tenant'))::text
 		FROM public.metacore_roles r WHERE organization_id = $1 ORDER BY NOT built_in, created_at`, org.String()))
 	return roles, err
 }
 
 func (s *Service) assignments(ctx context.Context, user holder) ([]Assignment, error) {
-	if s.cfg.DB == nil {
+	if s.k.DB == nil {
 		return nil, nil
 	}
 	return cached(ctx, s.assigned, user, s.readAssignments)
@@ -103,7 +104,7 @@ func (s *Service) assignments(ctx context.Context, user holder) ([]Assignment, e
 
 func (s *Service) readAssignments(ctx context.Context, user holder) ([]Assignment, error) {
 	all := []Assignment{}
-	err := s.cfg.DB.Run(ctx, pg.Owner(user.org), pg.Document(&all, `SELECT json_build_object('user_id', u.user_id, 'role_id', u.role_id, 'name', r.name, 'modules', u.modules)::text
+	err := s.k.DB.Run(ctx, pg.Owner(user.org), pg.Document(&all, `SELECT json_build_object('user_id', u.user_id, 'role_id', u.role_id, 'name', r.name, 'modules', u.modules)::text
 		FROM public.metacore_user_roles u JOIN public.metacore_roles r ON r.organization_id = u.organization_id AND r.id = u.role_id
 		WHERE u.organization_id = $1 AND u.user_id = $2 ORDER BY u.created_at`, user.org.String(), user.user.String()))
 	return all, err

@@ -8,8 +8,8 @@ package security
 import (
 	"cmp"
 	"context"
-	"log/slog"
 	"maps"
+	"net/netip"
 	"os"
 	"slices"
 	"strconv"
@@ -23,6 +23,7 @@ import (
 	"github.com/metacore/metacore/audit"
 	"github.com/metacore/metacore/internal/cache"
 	"github.com/metacore/metacore/internal/registry"
+	"github.com/metacore/metacore/internal/wiring"
 	"github.com/metacore/metacore/manifest"
 	"github.com/metacore/metacore/modelbase"
 )
@@ -68,22 +69,15 @@ type Violation struct {
 	Mode Mode
 }
 
-// Config wires an Enforcer. host.NewApp fills it in.
-type Config struct {
-	Registry *registry.Registry
-	Audit    *audit.Log
-	Mode     Mode
-	Logger   *slog.Logger
-}
-
 // Enforcer is safe for concurrent use.
 type Enforcer struct {
 	// OnViolation, if set, is called with each violation, in either mode and from any goroutine.
 	// Set it before serving.
 	OnViolation func(Violation)
 
-	cfg  Config
-	mode atomic.Int32
+	k     *wiring.Kernel
+	audit *audit.Log
+	mode  atomic.Int32
 	// logged spares the log a violation that it has had within the minute.
 	logged *cache.Cache[Violation, struct{}]
 
@@ -91,11 +85,15 @@ type Enforcer struct {
 	counts map[Violation]uint64
 }
 
-// NewEnforcer returns an Enforcer. Hosts get theirs from host.App.
-func NewEnforcer(cfg Config) *Enforcer {
-	e := &Enforcer{cfg: cfg, logged: cache.New[Violation](1000, time.Minute, func(struct{}) int { return 1 }), counts: map[Violation]uint64{}}
-	e.SetMode(cfg.Mode)
-	return e
+// Wire is for host.NewApp, and is no part of the API.
+func Wire(ctx context.Context, k *wiring.Kernel, log *audit.Log, mode Mode, allowed []netip.Prefix) (*Enforcer, *Fetcher) {
+	e := &Enforcer{k: k, audit: log, logged: cache.New[Violation](1000, time.Minute, func(struct{}) int { return 1 }), counts: map[Violation]uint64{}}
+	if e.SetMode(mode); mode == ModeShadow {
+		k.Logger.WarnContext(ctx, "capabilities are in shadow mode: what an addon has not declared is logged and allowed; "+ModeVariable+"=1 refuses it")
+	}
+	f := newFetcher(e, allowed, k.Limits)
+	k.Add(wiring.Part{Close: func(context.Context) { f.transport.CloseIdleConnections() }})
+	return e, f
 }
 
 // Mode returns the current mode.
@@ -113,7 +111,7 @@ func (e *Enforcer) SetMode(mode Mode) {
 // manifest.DBRead and its kin. A refusal is modelbase.ErrForbidden. An addon's own tables need no
 // declaration, and neither does modelbase.HostAddon.
 func (e *Enforcer) CheckCapability(addonKey, kind, target string) error {
-	if addonKey == modelbase.HostAddon || declares(e.cfg.Registry.Declared(addonKey), kind, target) {
+	if addonKey == modelbase.HostAddon || declares(e.k.Registry.Declared(addonKey), kind, target) {
 		return nil
 	}
 	return e.violated(context.Background(), Violation{Addon: addonKey, Kind: kind, Target: target})
@@ -125,7 +123,7 @@ func (e *Enforcer) Check(ctx context.Context, orgID uuid.UUID, addonKey, kind, t
 	if addonKey == modelbase.HostAddon {
 		return nil
 	}
-	_, installed, err := e.cfg.Registry.Installed(ctx, orgID, addonKey)
+	_, installed, err := e.k.Registry.Installed(ctx, orgID, addonKey)
 	if err != nil || declares(installed.Declaration, kind, target) || isOwn(installed.OwnSchema, kind, target) {
 		return err
 	}
@@ -134,7 +132,7 @@ func (e *Enforcer) Check(ctx context.Context, orgID uuid.UUID, addonKey, kind, t
 
 // Allows reports whether Check would pass, and notes no violation.
 func (e *Enforcer) Allows(ctx context.Context, orgID uuid.UUID, addonKey, kind, target string) bool {
-	view, err := e.cfg.Registry.View(ctx, orgID)
+	view, err := e.k.Registry.View(ctx, orgID)
 	installed, enabled := view.Installed(addonKey)
 	return err == nil && enabled && (e.Mode() == ModeShadow || declares(installed.Declaration, kind, target))
 }
@@ -154,9 +152,9 @@ func (e *Enforcer) violated(ctx context.Context, v Violation) error {
 	e.count(v)
 	if _, repeated := e.logged.Peek(v); !repeated {
 		e.logged.Put(v, struct{}{})
-		e.cfg.Logger.WarnContext(ctx, "an addon lacks a capability", "addon", v.Addon, "kind", v.Kind, "target", v.Target, "mode", v.Mode.String())
+		e.k.Logger.WarnContext(ctx, "an addon lacks a capability", "addon", v.Addon, "kind", v.Kind, "target", v.Target, "mode", v.Mode.String())
 	}
-	e.cfg.Audit.Refused(ctx, v.OrganizationID, audit.Entry{
+	e.audit.Refused(ctx, v.OrganizationID, audit.Entry{
 		Action: "capability.undeclared", Target: "addon", TargetID: v.Addon, Details: map[string]string{"kind": v.Kind, "target": v.Target, "mode": v.Mode.String()},
 	})
 	if e.OnViolation != nil {
@@ -169,7 +167,7 @@ func (e *Enforcer) violated(ctx context.Context, v Violation) error {
 }
 
 func (e *Enforcer) count(v Violation) {
-	if e.cfg.Registry.Declared(v.Addon) == nil {
+	if e.k.Registry.Declared(v.Addon) == nil {
 		v.Addon = ""
 	}
 	if !(manifest.Capability{Kind: v.Kind, Target: "*"}).Covers(v.Kind, "any") {

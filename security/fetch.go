@@ -25,9 +25,8 @@ type Fetcher struct {
 	transport *http.Transport
 }
 
-// NewFetcher returns a Fetcher that dials public addresses, and those in the allowed networks.
-// Hosts get theirs from host.App.
-func NewFetcher(enforcer *Enforcer, allowed []netip.Prefix, limits modelbase.Limits) *Fetcher {
+// newFetcher returns a Fetcher that dials public addresses, and those in the allowed networks.
+func newFetcher(enforcer *Enforcer, allowed []netip.Prefix, limits modelbase.Limits) *Fetcher {
 	allowed = slices.Clone(allowed)
 	// The address is judged as it is dialled, so no DNS answer can get around the rule. A proxy
 	// would hide it, and so none is used.
@@ -37,7 +36,7 @@ func NewFetcher(enforcer *Enforcer, allowed []netip.Prefix, limits modelbase.Lim
 		}
 		return nil
 	}}
-	return &Fetcher{enforcer: enforcer, limits: limits.WithDefaults(), transport: &http.Transport{
+	return &Fetcher{enforcer: enforcer, limits: limits, transport: &http.Transport{
 		DialContext: dialer.DialContext, ForceAttemptHTTP2: true,
 		MaxIdleConns: 100, MaxIdleConnsPerHost: 8, IdleConnTimeout: time.Minute, MaxResponseHeaderBytes: 64 << 10,
 	}}
@@ -49,9 +48,6 @@ func NewFetcher(enforcer *Enforcer, allowed []netip.Prefix, limits modelbase.Lim
 func (f *Fetcher) Client(orgID uuid.UUID, addonKey string) *http.Client {
 	return &http.Client{Transport: guarded{f, orgID, addonKey}, Timeout: f.limits.FetchTime}
 }
-
-// Close drops the idle connections.
-func (f *Fetcher) Close() { f.transport.CloseIdleConnections() }
 
 type guarded struct {
 	*Fetcher

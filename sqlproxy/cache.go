@@ -32,7 +32,7 @@ type Cache interface {
 type results struct {
 	store Cache
 	ttl   time.Duration
-	k     wiring.Kernel
+	k     *wiring.Kernel
 	// awayUntil spares statements the wait for a store that has just failed. Until distrustUntil,
 	// it may hold what a write failed to void.
 	awayUntil, distrustUntil atomic.Int64
@@ -44,7 +44,7 @@ const (
 	maxResultBytes = 1 << 20
 )
 
-func newResults(cfg Config, kernel wiring.Kernel) *results {
+func newResults(cfg Config, kernel *wiring.Kernel) *results {
 	r := &results{store: cfg.Cache, ttl: cfg.CacheTTL, k: kernel}
 	if r.store == nil {
 		r.store = &memory{entries: cache.New[string](64<<20, r.ttl, func(value []byte) int { return len(value) + 200 })}

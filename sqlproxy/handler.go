@@ -11,7 +11,6 @@ import (
 	"github.com/gofiber/fiber/v2"
 	"github.com/google/uuid"
 
-	"github.com/metacore/metacore/auth"
 	"github.com/metacore/metacore/internal/httpx"
 	"github.com/metacore/metacore/internal/idempotency"
 	"github.com/metacore/metacore/internal/pg"
@@ -19,20 +18,20 @@ import (
 	"github.com/metacore/metacore/modelbase"
 )
 
-// Mount adds /addon/db/query and /addon/db/exec, which take an installation's secret as their
-// bearer token, and no other. host.App.Mount calls it.
-func (p *Proxy) Mount(router fiber.Router) {
+// mount adds /addon/db/query and /addon/db/exec, which take an installation's secret as their
+// bearer token, and no other.
+func (p *Proxy) mount(router fiber.Router) {
 	boundary := httpx.Boundary(p.k.Logger)
 	router.Post("/addon/db/query", boundary, func(c *fiber.Ctx) error { return p.serve(c, true) })
 	router.Post("/addon/db/exec", boundary, func(c *fiber.Ctx) error { return p.serve(c, false) })
 }
 
 func (p *Proxy) serve(c *fiber.Ctx, readOnly bool) error {
-	caller, err := p.authenticate(c.UserContext(), auth.Bearer(c))
+	caller, err := p.authenticate(c.UserContext(), httpx.Bearer(c))
 	if err != nil {
 		return err
 	}
-	c.SetUserContext(modelbase.WithUser(c.UserContext(), caller))
+	c.SetUserContext(modelbase.WithUser(c.UserContext(), addonUser(caller)))
 	q, err := httpx.Decode[query](c, &p.k.Limits)
 	if err == nil && q.Table != "" {
 		// Decode takes a null for nothing given, and here it is a value.
@@ -58,7 +57,7 @@ func (p *Proxy) serve(c *fiber.Ctx, readOnly bool) error {
 		return answer()
 	}
 	return db.inSlot(c.UserContext(), func() error {
-		return idempotency.Keys{DB: p.k.DB, Limits: p.k.Limits}.Once(c, c.Request().Body(), answer)
+		return p.k.Keys.Once(c, c.Request().Body(), answer)
 	})
 }
 
@@ -93,8 +92,9 @@ func (p *Proxy) authenticate(ctx context.Context, secret string) (installation, 
 	return caller, err
 }
 
-// An installation is the caller of its own requests, so that it has idempotency keys of its own.
+// addonUser is an installation as the caller of its own requests, so that it has idempotency keys of its own.
+type addonUser installation
 
-func (i installation) GetID() uuid.UUID             { return uuid.NewSHA1(i.org, []byte(i.addon)) }
-func (i installation) GetOrganizationID() uuid.UUID { return i.org }
-func (i installation) GetRole() string              { return "" }
+func (i addonUser) GetID() uuid.UUID             { return uuid.NewSHA1(i.org, []byte(i.addon)) }
+func (i addonUser) GetOrganizationID() uuid.UUID { return i.org }
+func (i addonUser) GetRole() string              { return "" }

@@ -15,11 +15,13 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/metacore/metacore/audit"
 	"github.com/metacore/metacore/internal/cache"
 	"github.com/metacore/metacore/internal/sqlguard"
 	"github.com/metacore/metacore/internal/store"
 	"github.com/metacore/metacore/internal/wiring"
 	"github.com/metacore/metacore/modelbase"
+	"github.com/metacore/metacore/security"
 )
 
 // Config configures a Proxy. Its limits are among the App's. The zero value caches nothing.
@@ -33,8 +35,10 @@ type Config struct {
 
 // Proxy is safe for concurrent use.
 type Proxy struct {
-	cfg Config
-	k   wiring.Kernel
+	cfg      Config
+	k        *wiring.Kernel
+	audit    *audit.Log
+	enforcer *security.Enforcer
 	// off is why no statement can run, or nil.
 	off     error
 	plans   *cache.Cache[planKey, *sqlguard.Plan]
@@ -52,14 +56,15 @@ const (
 func New(cfg Config) *Proxy {
 	return &Proxy{
 		cfg:     cfg,
+		k:       &wiring.Kernel{},
 		off:     errors.New("the SQL proxy is in no App; put it in AppConfig.SQLProxy"),
 		plans:   cache.New[planKey](maxPlanBytes, 0, func(p *sqlguard.Plan) int { return 500 + len(p.SQL) + p.Bytes }),
 		secrets: cache.New[string](maxSecrets, 0, func(installation) int { return 1 }),
 	}
 }
 
-// Attach joins the Proxy to an App. host.NewApp calls it.
-func (p *Proxy) Attach(ctx context.Context, kernel wiring.Kernel) error {
+// Wire is for host.NewApp, and is no part of the API.
+func (p *Proxy) Wire(ctx context.Context, kernel *wiring.Kernel, log *audit.Log, enforcer *security.Enforcer) error {
 	switch {
 	case p.k.DB != nil:
 		return errors.New("the SQL proxy belongs to another App")
@@ -67,6 +72,8 @@ func (p *Proxy) Attach(ctx context.Context, kernel wiring.Kernel) error {
 		return errors.New("the SQL proxy's cache needs a positive CacheTTL")
 	}
 	p.k, p.off, p.slots = kernel, nil, newSlots(kernel.DB.Stats().MaxOpenConnections, kernel.Limits)
+	p.audit, p.enforcer = log, enforcer
+	kernel.Add(wiring.Part{OpenRoutes: p.mount})
 	if p.cfg.CacheTTL > 0 {
 		p.results = newResults(p.cfg, kernel)
 	}

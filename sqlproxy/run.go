@@ -55,7 +55,7 @@ func (db *DB) run(ctx context.Context, s statement) (*rows, error) {
 	}
 	if err != nil {
 		err = explain(err, &p.k.Limits)
-		_ = p.k.Audit.Queue(ctx, db.org, op.entry(ctx, err)) // the statement's own failure says more
+		_ = p.audit.Queue(ctx, db.org, op.entry(ctx, err)) // the statement's own failure says more
 		return nil, err
 	}
 	return op.found, nil
@@ -85,7 +85,7 @@ func (op *operation) decide(ctx context.Context, installed registry.Installed) e
 		if use.Relation.Addon == op.addon {
 			continue
 		}
-		if err := p.k.Enforcer.Check(ctx, op.org, op.addon, use.Kind, use.Relation.Target); err != nil {
+		if err := p.enforcer.Check(ctx, op.org, op.addon, use.Kind, use.Relation.Target); err != nil {
 			return err
 		}
 	}
@@ -128,7 +128,7 @@ func (op *operation) read(ctx context.Context) error {
 		op.found.Count = int64(op.found.len())
 		p.results.put(ctx, key, op.found)
 	}
-	return p.k.Audit.Queue(ctx, op.org, op.entry(ctx, nil))
+	return p.audit.Queue(ctx, op.org, op.entry(ctx, nil))
 }
 
 // write commits with its audit entry.
@@ -146,7 +146,7 @@ func (op *operation) write(ctx context.Context) error {
 			if err := done.checkReferences(ctx); err != nil {
 				return err
 			}
-			if err := p.k.Audit.Record(ctx, op.org, op.entry(ctx, nil)); err != nil {
+			if err := p.audit.Record(ctx, op.org, op.entry(ctx, nil)); err != nil {
 				return err
 			}
 			return done.publish(ctx)

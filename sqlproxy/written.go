@@ -118,7 +118,7 @@ func (w *written) publish(ctx context.Context) error {
 // user returns whom the addon is acting for, or nil.
 func (db *DB) user(ctx context.Context) modelbase.AuthUser {
 	user := modelbase.UserFrom(ctx)
-	if _, itself := user.(installation); itself {
+	if _, itself := user.(addonUser); itself {
 		return nil
 	}
 	return user

@@ -10,6 +10,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/internal/changes"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/internal/registry"
@@ -45,26 +46,26 @@ var actions = map[string]string{
 	changes.Created: "created", changes.Restored: "created", changes.Updated: "updated", changes.Changed: "updated", changes.Deleted: "deleted",
 }
 
-// access is how the user may read a model now.
-type access struct {
+// reading is how the user may read a model now.
+type reading struct {
 	registry.Entry
-	permission.Rules
+	access.Rules
 }
 
 // accessTo returns nil if they may not. Once warm, it does no I/O.
-func (s *socket) accessTo(model string) (*access, error) {
+func (s *socket) accessTo(model string) (*reading, error) {
 	ctx := modelbase.WithUser(context.Background(), s.user)
-	_, entry, err := s.hub.cfg.Registry.Lookup(ctx, s.org, model)
+	_, entry, err := s.hub.k.Registry.Lookup(ctx, s.org, model)
 	if errors.Is(err, modelbase.ErrNotFound) {
 		return nil, nil
 	} else if err != nil {
 		return nil, err
 	}
-	rules, granted, err := s.hub.cfg.Permission.Rules(ctx, s.user, entry, permission.ActionRead)
+	rules, granted, err := s.hub.k.Gate.Rules(ctx, s.user, entry, permission.ActionRead)
 	if err != nil || !granted {
 		return nil, err
 	}
-	return &access{entry, rules}, nil
+	return &reading{entry, rules}, nil
 }
 
 // describe returns the frame that tells of a change, or with nil of those that were missed. It
@@ -101,7 +102,7 @@ func (s *socket) describe(c *changes.Change) []byte {
 	return frameOf("DATA_EVENT", event)
 }
 
-func (a *access) decidesRows(column string) bool {
+func (a *reading) decidesRows(column string) bool {
 	return slices.ContainsFunc(a.Rows, func(rule map[string]json.RawMessage) bool { return rule[column] != nil })
 }
 

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"log/slog"
 	"slices"
 	"sync"
 	"time"
@@ -14,12 +13,8 @@ import (
 	"github.com/google/uuid"
 	"github.com/gorilla/websocket"
 
-	"github.com/metacore/metacore/auth"
-	"github.com/metacore/metacore/internal/changes"
-	"github.com/metacore/metacore/internal/registry"
 	"github.com/metacore/metacore/internal/relay"
-	"github.com/metacore/metacore/modelbase"
-	"github.com/metacore/metacore/permission"
+	"github.com/metacore/metacore/internal/wiring"
 )
 
 // Message is one text frame.
@@ -32,21 +27,6 @@ type Message struct {
 	OrganizationID uuid.UUID `json:"-"`
 }
 
-// Config wires a Hub. host.NewApp fills it in.
-type Config struct {
-	Auth       *auth.Authenticator
-	Registry   *registry.Registry
-	Permission *permission.Service
-	Changes    *changes.Stream
-	Relay      *relay.Relay
-	Realtime   bool
-	Origins    []string
-	// PingInterval defaults to 30 s.
-	PingInterval time.Duration
-	Limits       modelbase.Limits
-	Logger       *slog.Logger
-}
-
 // Hub has the sockets of one replica. It is safe for concurrent use.
 type Hub struct {
 	// OnNotification, if set, gets each message for each of its recipients, connected or not, so
@@ -54,7 +34,11 @@ type Hub struct {
 	// sent. Set it before serving.
 	OnNotification func(userID uuid.UUID, message Message)
 
-	cfg      Config
+	k            *wiring.Kernel
+	realtime     bool
+	origins      []string
+	pingInterval time.Duration
+
 	upgrader websocket.Upgrader
 	relay    func(envelope)
 	notices  notices
@@ -83,15 +67,18 @@ func (x index) remove(id uuid.UUID, s *socket) {
 	}
 }
 
-// NewHub returns a Hub. Hosts get theirs from host.App.
-func NewHub(cfg Config) *Hub {
-	cfg.Limits, cfg.PingInterval, cfg.Origins = cfg.Limits.WithDefaults(), cmp.Or(cfg.PingInterval, 30*time.Second), slices.Clone(cfg.Origins)
-	h := &Hub{cfg: cfg, upgrader: newUpgrader(), byUser: index{}, byTenant: index{}}
-	h.relay = relay.Topic(cfg.Relay, "socket", h.deliver)
-	if cfg.Realtime {
-		cfg.Changes.Listen(h.changed)
-		cfg.Relay.OnMissed(func() { h.each(uuid.Nil, (*socket).missedAll) })
+// Wire is for host.NewApp, and is no part of the API.
+func Wire(k *wiring.Kernel, realtime bool, origins []string, pingInterval time.Duration) *Hub {
+	h := &Hub{
+		k: k, realtime: realtime, origins: slices.Clone(origins), pingInterval: cmp.Or(pingInterval, 30*time.Second),
+		upgrader: newUpgrader(), byUser: index{}, byTenant: index{},
 	}
+	h.relay = relay.Topic(k.Relay, "socket", h.deliver)
+	if realtime {
+		k.Changes.Listen(h.changed)
+		k.Relay.OnMissed(func() { h.each(uuid.Nil, (*socket).missedAll) })
+	}
+	k.Add(wiring.Part{OpenRoutes: h.mount, Routes: h.mountInfo, Close: h.close})
 	return h
 }
 
@@ -126,7 +113,7 @@ func (h *Hub) Disconnect(userID uuid.UUID) {
 func (h *Hub) send(users []uuid.UUID, message Message, everywhere bool) {
 	frame, err := json.Marshal(message)
 	if err != nil {
-		h.cfg.Logger.Error("a message for WebSockets has no JSON form", "type", message.Type, "error", err)
+		h.k.Logger.Error("a message for WebSockets has no JSON form", "type", message.Type, "error", err)
 		return
 	}
 	users = slices.Compact(slices.SortedFunc(slices.Values(users), func(a, b uuid.UUID) int { return slices.Compare(a[:], b[:]) }))
@@ -199,21 +186,14 @@ func (h *Hub) remove(s *socket) {
 	h.running.Done()
 }
 
-// Close sends each socket what it has queued and a close frame, and waits for that and for
-// OnNotification until ctx ends. host.App.Close calls it.
-func (h *Hub) Close(ctx context.Context) {
+// close sends each socket what it has queued and a close frame, and waits for that and for
+// OnNotification until ctx ends.
+func (h *Hub) close(ctx context.Context) {
 	h.mu.Lock()
 	h.closed = true
 	h.mu.Unlock()
 	h.each(uuid.Nil, func(s *socket) { s.close(websocket.CloseGoingAway, "the server is stopping") })
-	finished := make(chan struct{})
-	go func() {
-		h.running.Wait()
-		close(finished)
-	}()
-	select {
-	case <-finished:
-	case <-ctx.Done():
+	if !wiring.Await(ctx, &h.running) {
 		h.each(uuid.Nil, (*socket).drop)
 	}
 }

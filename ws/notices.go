@@ -25,8 +25,8 @@ func (h *Hub) notify(users []uuid.UUID, message Message) {
 	n := &h.notices
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if h.closed || len(n.waiting) >= h.cfg.Limits.EventQueue {
-		h.cfg.Logger.Error("OnNotification is too far behind, or closed, and loses a message", "type", message.Type)
+	if h.closed || len(n.waiting) >= h.k.Limits.EventQueue {
+		h.k.Logger.Error("OnNotification is too far behind, or closed, and loses a message", "type", message.Type)
 		return
 	}
 	if n.waiting = append(n.waiting, notice{users, message}); !n.working {
@@ -56,7 +56,7 @@ func (h *Hub) workOnNotices() {
 func (h *Hub) contain(call func()) {
 	defer func() {
 		if reason := recover(); reason != nil {
-			h.cfg.Logger.Error("a panic while serving WebSockets", "panic", reason, "stack", string(debug.Stack()))
+			h.k.Logger.Error("a panic while serving WebSockets", "panic", reason, "stack", string(debug.Stack()))
 		}
 	}()
 	call()

@@ -66,10 +66,10 @@ func (s *socket) serve(raw net.Conn, request *http.Request) {
 	if err != nil {
 		return
 	}
-	interval := s.hub.cfg.PingInterval
+	interval := s.hub.pingInterval
 	alive := func(string) error { return conn.SetReadDeadline(time.Now().Add(2*interval + writeWait)) }
 	conn.SetPongHandler(alive)
-	conn.SetReadLimit(int64(s.hub.cfg.Limits.SocketMessageBytes))
+	conn.SetReadLimit(int64(s.hub.k.Limits.SocketMessageBytes))
 	var pings *time.Timer
 	s.change(func() {
 		s.conn, pings = conn, time.AfterFunc(interval, func() {
@@ -119,7 +119,7 @@ func (s *socket) offer(item outgoing) {
 		if s.closing != nil || item.change != nil && !s.follows(item.change) {
 			return
 		}
-		if s.queue = append(s.queue, item); len(s.queue) <= s.hub.cfg.Limits.SocketQueue {
+		if s.queue = append(s.queue, item); len(s.queue) <= s.hub.k.Limits.SocketQueue {
 			return
 		}
 		stalled := !s.blockedSince.IsZero() && time.Since(s.blockedSince) >= stalledAfter

@@ -70,7 +70,7 @@ func (s *socket) receive(text []byte) {
 		fault = "a message must be a JSON object with a type"
 	case request.Type != "SUBSCRIBE" && request.Type != "UNSUBSCRIBE":
 		return
-	case !s.hub.cfg.Realtime:
+	case !s.hub.realtime:
 		fault = "the server has realtime off"
 	case err != nil || slices.ContainsFunc(request.Models, func(name string) bool { return len(name) > longestName }):
 		fault = fmt.Sprintf("models must be a list of names, of at most %d bytes each", longestName)
@@ -96,15 +96,15 @@ func (s *socket) follow(given []string, add bool) (names []string, fault string)
 	} else {
 		names = slices.DeleteFunc(names, func(name string) bool { return slices.Contains(given, name) })
 	}
-	if limit := s.hub.cfg.Limits.SocketSubscriptions; len(names) > limit {
+	if limit := s.hub.k.Limits.SocketSubscriptions; len(names) > limit {
 		return nil, fmt.Sprintf("past the limit of %d subscriptions; none was added", limit)
 	}
 	s.names = slices.Clone(names)
 	return names, ""
 }
 
-// MountInfo adds /realtime/info to an authenticated router. host.App.Mount calls it.
-func (h *Hub) MountInfo(router fiber.Router) {
+// mountInfo adds /realtime/info to an authenticated router.
+func (h *Hub) mountInfo(router fiber.Router) {
 	const path = "/realtime/info"
 	router.Get(path, func(c *fiber.Ctx) error {
 		prefix := strings.TrimRight(c.Path(), "/")
@@ -112,6 +112,6 @@ func (h *Hub) MountInfo(router fiber.Router) {
 			Enabled   bool   `json:"enabled"`
 			URL       string `json:"ws_url"`
 			MaxModels int    `json:"max_models_per_connection"`
-		}{h.cfg.Realtime, "ws" + strings.TrimPrefix(c.BaseURL(), "http") + prefix[:len(prefix)-len(path)] + "/ws", h.cfg.Limits.SocketSubscriptions})
+		}{h.realtime, "ws" + strings.TrimPrefix(c.BaseURL(), "http") + prefix[:len(prefix)-len(path)] + "/ws", h.k.Limits.SocketSubscriptions})
 	})
 }

@@ -19,9 +19,9 @@ import (
 	"github.com/metacore/metacore/modelbase"
 )
 
-// Mount adds /ws, to a router that does not authenticate. host.App.Mount calls it.
-func (h *Hub) Mount(router fiber.Router) {
-	router.Get("/ws", httpx.Boundary(h.cfg.Logger), takeToken, h.cfg.Auth.Middleware, h.serveUpgrade)
+// mount adds /ws, to a router that does not authenticate.
+func (h *Hub) mount(router fiber.Router) {
+	router.Get("/ws", httpx.Boundary(h.k.Logger), takeToken, h.k.Callers.Middleware, h.serveUpgrade)
 }
 
 // takeToken moves the token from the URL, the only place where a browser can put it, to where
@@ -48,7 +48,7 @@ func newUpgrader() websocket.Upgrader {
 func (h *Hub) mayComeFrom(origin, host string) bool {
 	parsed, err := url.Parse(origin)
 	return origin == "" || err == nil && strings.EqualFold(parsed.Host, host) ||
-		slices.ContainsFunc(h.cfg.Origins, func(allowed string) bool {
+		slices.ContainsFunc(h.origins, func(allowed string) bool {
 			return allowed == "*" || strings.EqualFold(strings.TrimSuffix(allowed, "/"), origin)
 		})
 }
@@ -66,8 +66,8 @@ func (h *Hub) serveUpgrade(c *fiber.Ctx) error {
 		return modelbase.Errorf(modelbase.CodeBadRequest, "this route takes only a WebSocket handshake, of version 13")
 	case !h.mayComeFrom(origin, string(c.Request().Host())):
 		return modelbase.Errorf(modelbase.CodeForbidden, "permission denied: the origin %.200q is not among the server's WebSocket origins", origin)
-	case h.Sockets() >= h.cfg.Limits.Sockets:
-		return modelbase.Errorf(modelbase.CodeUnavailable, "the server is at its limit of %d WebSockets", h.cfg.Limits.Sockets)
+	case h.Sockets() >= h.k.Limits.Sockets:
+		return modelbase.Errorf(modelbase.CodeUnavailable, "the server is at its limit of %d WebSockets", h.k.Limits.Sockets)
 	}
 	s, raw := h.newSocket(c), c.Context().Conn()
 	c.Status(fiber.StatusSwitchingProtocols)
@@ -90,7 +90,7 @@ func (h *Hub) newSocket(c *fiber.Ctx) *socket {
 		own.Roles = append(own.Roles, strings.Clone(role))
 	}
 	s := &socket{hub: h, user: own, org: own.OrganizationID}
-	s.expires, s.checkToken = h.cfg.Auth.Term(c)
+	s.expires, s.checkToken = h.k.Callers.Term(c)
 	return s
 }
 

@@ -16,6 +16,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/audit"
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/modelbase"
@@ -90,8 +91,8 @@ func lockApp(ctx context.Context, tx *gorm.DB, user modelbase.AuthUser, id uuid.
 	return apps[0], nil
 }
 
-func (s *Service) as(ctx context.Context, user modelbase.AuthUser, needs permission.Capability, work func(context.Context, *gorm.DB, permission.Grantor) error) error {
-	grantor, err := s.cfg.Permission.Grantor(ctx, user, needs)
+func (s *Service) as(ctx context.Context, user modelbase.AuthUser, needs permission.Capability, work func(context.Context, *gorm.DB, access.Grantor) error) error {
+	grantor, err := s.k.Gate.Grantor(ctx, user, needs)
 	if err != nil {
 		return err
 	}
@@ -100,7 +101,7 @@ func (s *Service) as(ctx context.Context, user modelbase.AuthUser, needs permiss
 
 // List returns the tenant's apps, and for the operator those that span tenants. It needs "apps.list".
 func (s *Service) List(ctx context.Context, user modelbase.AuthUser) (apps []App, err error) {
-	err = s.as(ctx, user, "apps.list", func(ctx context.Context, tx *gorm.DB, _ permission.Grantor) (err error) {
+	err = s.as(ctx, user, "apps.list", func(ctx context.Context, tx *gorm.DB, _ access.Grantor) (err error) {
 		apps, err = readApps(ctx, tx, user, `ORDER BY a.created_at`)
 		return err
 	})
@@ -108,9 +109,9 @@ func (s *Service) List(ctx context.Context, user modelbase.AuthUser) (apps []App
 }
 
 // Create adds an app, and returns it with its secret. It needs "apps.create", what
-// permission.Grantor.MayHandOut asks, and for any other tenant than the user's own the operator.
+// a role would take, and for any other tenant than the user's own the operator.
 func (s *Service) Create(ctx context.Context, user modelbase.AuthUser, change AppChange) (app App, err error) {
-	grantor, err := s.cfg.Permission.Grantor(ctx, user, "apps.create")
+	grantor, err := s.k.Gate.Grantor(ctx, user, "apps.create")
 	if err != nil {
 		return app, err
 	}
@@ -135,7 +136,7 @@ func (s *Service) Create(ctx context.Context, user modelbase.AuthUser, change Ap
 
 // Update changes an app. It needs "apps.update", and what Create does for anything that is added.
 func (s *Service) Update(ctx context.Context, user modelbase.AuthUser, id uuid.UUID, change AppChange) (app App, err error) {
-	err = s.as(ctx, user, "apps.update", func(ctx context.Context, tx *gorm.DB, grantor permission.Grantor) error {
+	err = s.as(ctx, user, "apps.update", func(ctx context.Context, tx *gorm.DB, grantor access.Grantor) error {
 		old, err := lockApp(ctx, tx, user, id)
 		if err != nil {
 			return err
@@ -160,7 +161,7 @@ func (a App) audited() audit.Values {
 var errRevoked = modelbase.Errorf(modelbase.CodeConflict, "the app is revoked, which is for good")
 
 // apply returns the app with the change, or why the user may not make that.
-func (s *Service) apply(ctx context.Context, user modelbase.AuthUser, grantor permission.Grantor, old App, change AppChange) (app App, err error) {
+func (s *Service) apply(ctx context.Context, user modelbase.AuthUser, grantor access.Grantor, old App, change AppChange) (app App, err error) {
 	app, problems := old, modelbase.FieldErrors{}
 	app.Name, app.Status = strings.TrimSpace(*cmp.Or(change.Name, &old.Name)), cmp.Or(change.Status, old.Status)
 	if change.Organizations != nil {
@@ -171,7 +172,7 @@ func (s *Service) apply(ctx context.Context, user modelbase.AuthUser, grantor pe
 	}
 	// One that was the operator's stays so, or a tenant could take its secret over.
 	app.Spans = app.Spans || old.Spans
-	added := slices.DeleteFunc(slices.Clone(change.Permissions), permission.NewSet(old.Permissions...).Covers)
+	added := slices.DeleteFunc(slices.Clone(change.Permissions), access.NewSet(old.Permissions...).Covers)
 	if old.Status == StatusSuspended && app.Status == StatusActive {
 		added = append(added, old.Permissions...)
 	}
@@ -185,7 +186,7 @@ func (s *Service) apply(ctx context.Context, user modelbase.AuthUser, grantor pe
 		return app, errRevoked
 	}
 	if change.Permissions != nil {
-		app.Permissions, err = s.cfg.Permission.Normal(ctx, app.Organizations, "permissions", change.Permissions, old.Permissions)
+		app.Permissions, err = s.k.Gate.Normal(ctx, app.Organizations, "permissions", change.Permissions, old.Permissions)
 	}
 	return app, err
 }
@@ -233,5 +234,5 @@ func (s *Service) save(ctx context.Context, tx *gorm.DB, user modelbase.AuthUser
 
 func (s *Service) note(ctx context.Context, app App, entry audit.Entry) error {
 	entry.Target, entry.TargetID, entry.App = "app", app.ID.String(), app.ID
-	return s.cfg.Audit.Record(ctx, app.OrganizationID, entry)
+	return s.audit.Record(ctx, app.OrganizationID, entry)
 }

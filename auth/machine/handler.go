@@ -12,15 +12,13 @@ import (
 	"github.com/metacore/metacore/permission"
 )
 
-// Mount adds /apps, and the operator's /auth/routes and /auth/settings, to an authenticated router,
-// with once before each POST's handler. host.App.Mount calls it.
-func (s *Service) Mount(router fiber.Router, once fiber.Handler) {
+func (s *Service) mount(router fiber.Router) {
 	// The gates come first, so that a caller who may not learns nothing from a 400.
-	gate := s.cfg.Permission.Gate
+	gate := s.k.Gate.Require
 	router.Get("/apps", s.serveList)
-	router.Post("/apps", gate(nil, "apps.create"), once, s.serveCreate)
-	router.Patch("/apps/:id", gate(nil, "apps.update"), s.serveUpdate)
-	router.Post("/apps/:id/rotate-secret", gate(nil, "apps.update"), once, s.serveRotate)
+	router.Post("/apps", gate("apps.create"), s.k.Keys.Middleware, s.serveCreate)
+	router.Patch("/apps/:id", gate("apps.update"), s.serveUpdate)
+	router.Post("/apps/:id/rotate-secret", gate("apps.update"), s.k.Keys.Middleware, s.serveRotate)
 
 	router.Get("/auth/routes", operatorOnly, s.serveRoutes)
 	router.Patch("/auth/routes", operatorOnly, s.serveRouteMode)
@@ -42,7 +40,7 @@ func (s *Service) serveList(c *fiber.Ctx) error {
 
 // readChange passes over what cannot be changed, so that an app can be sent back as it came.
 func (s *Service) readChange(c *fiber.Ctx) (AppChange, error) {
-	return httpx.Decode[AppChange](c, &s.cfg.Limits, "id", "client_id", "organization_id", "spans", "created_by", "created_at")
+	return httpx.Decode[AppChange](c, &s.k.Limits, "id", "client_id", "organization_id", "spans", "created_by", "created_at")
 }
 
 func withSecret(c *fiber.Ctx, status int, app App, err error) error {
@@ -81,7 +79,7 @@ func (s *Service) serveRotate(c *fiber.Ctx) error {
 	if c.Request().Header.ContentLength() > 0 || c.Request().Header.ContentLength() == -1 { // chunked
 		body, err := httpx.Decode[struct {
 			Hours *int `json:"grace_hours"`
-		}](c, &s.cfg.Limits)
+		}](c, &s.k.Limits)
 		switch {
 		case err != nil:
 			return err
@@ -102,7 +100,7 @@ func (s *Service) serveRoutes(c *fiber.Ctx) error {
 }
 
 func (s *Service) serveRouteMode(c *fiber.Ctx) error {
-	body, err := httpx.Decode[Route](c, &s.cfg.Limits)
+	body, err := httpx.Decode[Route](c, &s.k.Limits)
 	if err != nil {
 		return err
 	}
@@ -116,7 +114,7 @@ func (s *Service) serveSettings(c *fiber.Ctx) error {
 }
 
 func (s *Service) serveConfigure(c *fiber.Ctx) error {
-	change, err := httpx.Decode[Settings](c, &s.cfg.Limits)
+	change, err := httpx.Decode[Settings](c, &s.k.Limits)
 	if err != nil {
 		return err
 	}

@@ -10,38 +10,23 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
-	"log/slog"
 	"time"
 
 	"github.com/google/uuid"
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/audit"
-	"github.com/metacore/metacore/auth"
 	"github.com/metacore/metacore/internal/cache"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/replica"
-	"github.com/metacore/metacore/modelbase"
+	"github.com/metacore/metacore/internal/wiring"
 	"github.com/metacore/metacore/permission"
 )
 
-// Config wires a Service. host.NewApp fills it in.
-type Config struct {
-	DB         *pg.DB
-	Feed       *replica.Feed
-	Auth       *auth.Authenticator
-	Permission *permission.Service
-	Audit      *audit.Log
-	// CacheTTL and Counters are as in permission.Config.
-	CacheTTL time.Duration
-	Counters permission.Counters
-	Limits   modelbase.Limits
-	Logger   *slog.Logger
-}
-
 // Service is safe for concurrent use.
 type Service struct {
-	cfg Config
+	k     *wiring.Kernel
+	audit *audit.Log
 	// versions is by app.
 	versions cache.Versions
 	sessions *cache.Cache[sessionKey, *session]
@@ -50,17 +35,18 @@ type Service struct {
 	routers  routers
 }
 
-// New returns a Service, once it has seeded the route map. Hosts get theirs from host.App.
-func New(ctx context.Context, cfg Config) (*Service, error) {
-	cfg.Limits = cfg.Limits.WithDefaults()
-	ttl := cmp.Or(cfg.CacheTTL, time.Minute)
+// Wire is for host.NewApp, and is no part of the API.
+func Wire(ctx context.Context, k *wiring.Kernel, log *audit.Log, cacheTTL time.Duration, counters permission.Counters) (*Service, error) {
+	ttl := cmp.Or(cacheTTL, time.Minute)
 	s := &Service{
-		cfg:      cfg,
-		versions: cache.Versions{Shared: cfg.Counters, Log: cfg.Logger},
+		k: k, audit: log,
+		versions: cache.Versions{Shared: counters, Log: k.Logger},
 		sessions: cache.New[sessionKey](200_000, ttl, (*session).weight),
 		routes:   cache.New[cache.Version](8, ttl, func(map[string]Route) int { return 1 }),
 	}
-	cfg.Feed.Subscribe(replica.Apps, func(_ context.Context, app uuid.UUID) error {
+	k.Authenticate = s.middleware
+	k.Add(wiring.Part{OpenRoutes: s.mountOAuth, Routes: s.mount})
+	k.Feed.Subscribe(replica.Apps, func(_ context.Context, app uuid.UUID) error {
 		s.versions.Heard(app)
 		return nil
 	})
@@ -72,13 +58,13 @@ func New(ctx context.Context, cfg Config) (*Service, error) {
 
 // inTransaction sees every tenant's apps, since an app comes before its tenant is known.
 func (s *Service) inTransaction(ctx context.Context, work pg.Work) error {
-	return s.cfg.DB.Transaction(ctx, pg.AllTenants(), work)
+	return s.k.DB.Transaction(ctx, pg.AllTenants(), work)
 }
 
 // announce has a change to an app, or with uuid.Nil to the routes, hold from its commit on.
 func (s *Service) announce(ctx context.Context, tx *gorm.DB, app uuid.UUID) error {
 	pg.AfterCommit(ctx, func() { s.versions.Raise(app) })
-	return replica.Record(ctx, s.cfg.DB, tx, replica.Apps, app)
+	return replica.Record(ctx, s.k.DB, tx, replica.Apps, app)
 }
 
 // The prefixes tell a secret from a token, and let a scanner find either where it has leaked.

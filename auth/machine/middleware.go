@@ -10,40 +10,38 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/metacore/metacore/audit"
-	"github.com/metacore/metacore/auth"
+	"github.com/metacore/metacore/internal/access"
+	"github.com/metacore/metacore/internal/httpx"
 	"github.com/metacore/metacore/modelbase"
-	"github.com/metacore/metacore/permission"
 )
 
 // OrganizationHeader names the tenant of a machine's request.
 const OrganizationHeader = "X-Organization-ID"
 
-// Middleware admits a machine to the routes under it that are in the map, and leaves any other
-// caller to auth.Authenticator.Middleware. It is for a router's Use; host.App.Mount adds it.
-func (s *Service) Middleware(c *fiber.Ctx) error {
-	return s.admit(c, func() string { return s.routers.keyOf(c) })
-}
-
-// MiddlewareFor is Middleware as one of the handlers of the route with that key.
-func (s *Service) MiddlewareFor(key string) fiber.Handler {
+// middleware admits a machine to the routes that are in the map, and leaves any other caller to
+// package auth. With no key it is for a router's Use.
+func (s *Service) middleware(key string) fiber.Handler {
+	if key == "" {
+		return func(c *fiber.Ctx) error { return s.admit(c, func() string { return s.routers.keyOf(c) }) }
+	}
 	return func(c *fiber.Ctx) error { return s.admit(c, func() string { return key }) }
 }
 
 func (s *Service) admit(c *fiber.Ctx, routeKey func() string) error {
-	token := auth.Bearer(c)
+	token := httpx.Bearer(c)
 	if !strings.HasPrefix(token, tokenPrefix) {
-		return s.cfg.Auth.Middleware(c)
+		return s.k.Callers.Middleware(c)
 	}
 	ctx := c.UserContext()
 	session, err := s.authenticate(ctx, token)
 	if err != nil {
 		return err
 	}
-	client := &permission.Client{AppID: session.App.ID, TokenID: session.ID, Permissions: session.permissions, Scope: session.scope}
+	client := &access.Client{AppID: session.App.ID, TokenID: session.ID, Permissions: session.permissions, Scope: session.scope}
 	if client.OrganizationID, err = s.tenantOf(ctx, client, session.App, c.Get(OrganizationHeader)); err != nil {
 		return err
 	}
-	s.cfg.Auth.Admit(c, client)
+	s.k.Callers.Admit(c, client)
 
 	routes, err := s.routes.Load(ctx, s.versions.Of(ctx, uuid.Nil), s.loadRoutes)
 	if err != nil {
@@ -58,7 +56,7 @@ func (s *Service) admit(c *fiber.Ctx, routeKey func() string) error {
 		client.ShadowRoute = route.Key
 	}
 	if route.Permission != "" && route.Permission[0] != ':' {
-		if err := s.cfg.Permission.Check(c.UserContext(), client, route.Permission); err != nil {
+		if err := s.k.Gate.Check(c.UserContext(), client, route.Permission); err != nil {
 			return err
 		}
 	}
@@ -74,7 +72,7 @@ func (s *Service) loadRoutes(ctx context.Context) (map[string]Route, error) {
 	return byKey, err
 }
 
-func (s *Service) tenantOf(ctx context.Context, client *permission.Client, app App, named string) (uuid.UUID, error) {
+func (s *Service) tenantOf(ctx context.Context, client *access.Client, app App, named string) (uuid.UUID, error) {
 	if named == "" && len(app.Organizations) == 1 {
 		return app.Organizations[0], nil
 	}
@@ -86,7 +84,7 @@ func (s *Service) tenantOf(ctx context.Context, client *permission.Client, app A
 		return org, nil
 	}
 	// It goes in the app's own tenant's log: the one that was named has no say in who names it.
-	s.cfg.Audit.Refused(modelbase.WithUser(ctx, client), app.OrganizationID, audit.Entry{Action: "organization.denied", Target: "organization", TargetID: org.String()})
+	s.audit.Refused(modelbase.WithUser(ctx, client), app.OrganizationID, audit.Entry{Action: "organization.denied", Target: "organization", TargetID: org.String()})
 	return org, modelbase.Errorf(modelbase.CodeForbidden, "permission denied: the app is not allowed that organization")
 }
 

@@ -17,16 +17,15 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/audit"
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/internal/httpx"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/modelbase"
-	"github.com/metacore/metacore/permission"
 )
 
-// MountOAuth adds /oauth/token and /oauth/revoke, each behind the given middleware, to a router
-// that asks for no token. host.App.Mount calls it.
-func (s *Service) MountOAuth(router fiber.Router, middleware fiber.Handler) {
+func (s *Service) mountOAuth(router fiber.Router) {
+	middleware := httpx.Boundary(s.k.Logger)
 	router.Post("/oauth/token", middleware, s.oauth(s.serveToken))
 	router.Post("/oauth/revoke", middleware, s.oauth(s.serveRevoke))
 }
@@ -118,7 +117,7 @@ func (s *Service) identify(c *fiber.Ctx, form url.Values) (App, error) {
 	if err != nil {
 		return App{}, err
 	}
-	ctx, who, limit := c.UserContext(), attempt{hash(id), strings.Clone(c.IP())}, s.cfg.Limits.FailedTokenRequests
+	ctx, who, limit := c.UserContext(), attempt{hash(id), strings.Clone(c.IP())}, s.k.Limits.FailedTokenRequests
 	if wait := s.failures.wait(who, limit); wait > 0 {
 		c.Set(fiber.HeaderRetryAfter, strconv.Itoa(int(wait.Seconds())+1))
 		return App{}, &oauthError{fiber.StatusTooManyRequests, "slow_down", fmt.Sprintf("past the limit of %d failed requests in a minute", limit)}
@@ -128,7 +127,7 @@ func (s *Service) identify(c *fiber.Ctx, form url.Values) (App, error) {
 		Proved bool
 	}
 	if clientID.MatchString(id) {
-		err = s.cfg.DB.Run(ctx, pg.AllTenants(), pg.Document(&found, `SELECT json_build_object('App', `+appSQL+`, 'Proved', EXISTS (
+		err = s.k.DB.Run(ctx, pg.AllTenants(), pg.Document(&found, `SELECT json_build_object('App', `+appSQL+`, 'Proved', EXISTS (
 			SELECT FROM public.system_api3_app_secret WHERE app_id = a.id AND secret_hash = $2 AND (expires_at IS NULL OR expires_at > now())))::text
 			FROM public.system_api3_app a WHERE a.client_id = $1`, id, hash(secret)))
 	}
@@ -146,13 +145,13 @@ func (s *Service) identify(c *fiber.Ctx, form url.Values) (App, error) {
 		return found[0].App, nil
 	}
 	s.failures.add(who)
-	s.cfg.Audit.Refused(ctx, app.OrganizationID, audit.Entry{Action: "token.refused", App: app.ID, Details: map[string]string{"reason": reason, "address": who.address}})
+	s.audit.Refused(ctx, app.OrganizationID, audit.Entry{Action: "token.refused", App: app.ID, Details: map[string]string{"reason": reason, "address": who.address}})
 	return App{}, errInvalidClient
 }
 
 // asApp has the audit log name the app as who did it.
 func asApp(ctx context.Context, app App) context.Context {
-	return modelbase.WithUser(ctx, &permission.Client{AppID: app.ID, OrganizationID: app.OrganizationID})
+	return modelbase.WithUser(ctx, &access.Client{AppID: app.ID, OrganizationID: app.OrganizationID})
 }
 
 func (s *Service) serveToken(c *fiber.Ctx, app App, form url.Values) error {
@@ -193,11 +192,11 @@ func (s *Service) serveToken(c *fiber.Ctx, app App, form url.Values) error {
 
 // scopeOf returns the permissions asked for in their long form, if the app has them all.
 func (s *Service) scopeOf(ctx context.Context, app App, asked string) (string, error) {
-	scope, err := s.cfg.Permission.Normal(ctx, app.Organizations, "scope", capabilities(asked), app.Permissions)
+	scope, err := s.k.Gate.Normal(ctx, app.Organizations, "scope", capabilities(asked), app.Permissions)
 	if errors.Is(err, modelbase.ErrUnavailable) {
 		return "", err
 	}
-	held, words := permission.NewSet(app.Permissions...), make([]string, len(scope))
+	held, words := access.NewSet(app.Permissions...), make([]string, len(scope))
 	for i, capability := range scope {
 		if words[i] = string(capability); !held.Covers(capability) {
 			err = modelbase.ErrForbidden

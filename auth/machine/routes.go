@@ -12,6 +12,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/audit"
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/permission"
@@ -106,7 +107,7 @@ func checkHostRoute(key string) error {
 // MapRoute opens one of the host's routes to the machines that hold a capability. It is stored,
 // and may be repeated at every start.
 func (s *Service) MapRoute(ctx context.Context, key string, needs permission.Capability) error {
-	if !permission.NewSet(needs).Covers(needs) {
+	if !access.NewSet(needs).Covers(needs) {
 		return modelbase.Errorf(modelbase.CodeBadRequest, "%q is not a capability such as reports.read", needs)
 	}
 	if err := checkHostRoute(key); err != nil {
@@ -127,7 +128,7 @@ func (s *Service) UnmapRoute(ctx context.Context, key string) error {
 
 // Routes returns the route map, in order of key.
 func (s *Service) Routes(ctx context.Context) (routes []Route, err error) {
-	err = s.cfg.DB.Run(ctx, pg.Owner(uuid.Nil), pg.Document(&routes, `SELECT row_to_json(r)::text FROM public.system_api3_route_permission r ORDER BY route_key COLLATE "C"`))
+	err = s.k.DB.Run(ctx, pg.Owner(uuid.Nil), pg.Document(&routes, `SELECT row_to_json(r)::text FROM public.system_api3_route_permission r ORDER BY route_key COLLATE "C"`))
 	return routes, err
 }
 
@@ -151,7 +152,7 @@ func (s *Service) SetRouteMode(ctx context.Context, key string, mode Mode) (rout
 		route.Mode = mode
 		return cmp.Or(
 			pg.Exec(ctx, tx, `UPDATE public.system_api3_route_permission SET mode = $2, updated_at = now() WHERE route_key = $1`, key, string(mode)),
-			s.cfg.Audit.Record(ctx, uuid.Nil, audit.Entry{
+			s.audit.Record(ctx, uuid.Nil, audit.Entry{
 				Action: "route.updated", Target: "route", TargetID: key, Old: audit.ValuesOf(routes[i]), New: audit.ValuesOf(route),
 			}),
 			s.announce(ctx, tx, uuid.Nil))

@@ -9,9 +9,9 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/metacore/metacore/audit"
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/modelbase"
-	"github.com/metacore/metacore/permission"
 )
 
 func addSecret(ctx context.Context, tx *gorm.DB, app uuid.UUID) (string, error) {
@@ -38,7 +38,7 @@ func holdSecret(ctx context.Context, tx *gorm.DB, app uuid.UUID, secret string) 
 // more, or for grace if that is set and shorter. With no grace at all, as after a leak, its tokens
 // are revoked too. It needs "apps.update", and what it would take to create the app.
 func (s *Service) RotateSecret(ctx context.Context, user modelbase.AuthUser, id uuid.UUID, grace *time.Duration) (app App, err error) {
-	err = s.as(ctx, user, "apps.update", func(ctx context.Context, tx *gorm.DB, grantor permission.Grantor) (err error) {
+	err = s.as(ctx, user, "apps.update", func(ctx context.Context, tx *gorm.DB, grantor access.Grantor) (err error) {
 		if app, err = lockApp(ctx, tx, user, id); err != nil {
 			return err
 		}

@@ -74,7 +74,7 @@ func (s *Service) Configure(ctx context.Context, change Settings) (settings Sett
 		if err != nil {
 			return err
 		}
-		return s.cfg.Audit.Record(ctx, uuid.Nil, audit.Entry{
+		return s.audit.Record(ctx, uuid.Nil, audit.Entry{
 			Action: "settings.updated", Target: "settings", Old: audit.ValuesOf(old), New: audit.ValuesOf(settings),
 		})
 	})
@@ -84,7 +84,7 @@ func (s *Service) Configure(ctx context.Context, change Settings) (settings Sett
 // PurgeTokens deletes those that ended longer ago than the setting TokenRetentionDays, and returns
 // how many. While another replica is at it, it does nothing.
 func (s *Service) PurgeTokens(ctx context.Context) (int, error) {
-	return s.cfg.DB.InBatches(ctx, "token retention", func(ctx context.Context, tx *gorm.DB) (int, error) {
+	return s.k.DB.InBatches(ctx, "token retention", func(ctx context.Context, tx *gorm.DB) (int, error) {
 		ids, err := pg.Column[string](ctx, tx, `DELETE FROM public.system_api3_token WHERE id = ANY (ARRAY(SELECT id FROM public.system_api3_token
 			WHERE least(expires_at, revoked_at) < (SELECT now() - make_interval(days => value) FROM public.system_api3_config WHERE key = 'token_retention_days')
 			LIMIT 1000)) RETURNING id`)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/internal/cache"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/modelbase"
@@ -31,7 +32,7 @@ type session struct {
 	ExpiresAt time.Time
 	App       App
 
-	permissions, scope *permission.Set
+	permissions, scope *access.Set
 }
 
 func (s *session) weight() int {
@@ -80,14 +81,14 @@ func (s *Service) authenticate(ctx context.Context, token string) (*session, err
 // readSession returns nil where there is none.
 func (s *Service) readSession(ctx context.Context, tokenHash string) (*session, error) {
 	var found []*session
-	err := s.cfg.DB.Run(ctx, pg.AllTenants(), pg.Document(&found, `SELECT json_build_object('ID', t.id, 'Scope', t.scope, 'ExpiresAt', t.expires_at, 'App', `+appSQL+`)::text
+	err := s.k.DB.Run(ctx, pg.AllTenants(), pg.Document(&found, `SELECT json_build_object('ID', t.id, 'Scope', t.scope, 'ExpiresAt', t.expires_at, 'App', `+appSQL+`)::text
 		FROM public.system_api3_token t JOIN public.system_api3_app a ON a.id = t.app_id WHERE t.token_hash = $1 AND t.revoked_at IS NULL`, tokenHash))
 	if err != nil || len(found) == 0 {
 		return nil, err
 	}
 	one := found[0]
-	if one.permissions = permission.NewSet(one.App.Permissions...); one.Scope != "" {
-		one.scope = permission.NewSet(capabilities(one.Scope)...)
+	if one.permissions = access.NewSet(one.App.Permissions...); one.Scope != "" {
+		one.scope = access.NewSet(capabilities(one.Scope)...)
 	}
 	return one, nil
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/internal/registry"
 	"github.com/metacore/metacore/modelbase"
@@ -15,7 +16,7 @@ type model struct {
 	// Entry lacks the hidden columns.
 	registry.Entry
 	// granted is by action.
-	granted map[string]permission.Rules
+	granted map[string]access.Rules
 	// writable is false for a view, and for reference data unless the caller is the operator.
 	writable bool
 	// targets are the models that the caller may read, by the column that refers to each.
@@ -55,7 +56,7 @@ var writes = []string{permission.ActionCreate, permission.ActionUpdate, permissi
 
 func (s Service) modelOf(ctx context.Context, user modelbase.AuthUser, entry registry.Entry) (*model, error) {
 	m := &model{
-		Entry: entry, granted: map[string]permission.Rules{}, targets: map[*modelbase.Column]*model{},
+		Entry: entry, granted: map[string]access.Rules{}, targets: map[*modelbase.Column]*model{},
 		writable: entry.Writers == modelbase.WrittenByTenants || entry.Writers == modelbase.WrittenByOperator && permission.RequireOperator(user) == nil,
 	}
 	actions := append([]string{permission.ActionRead}, writes...)
@@ -65,7 +66,7 @@ func (s Service) modelOf(ctx context.Context, user modelbase.AuthUser, entry reg
 		}
 	}
 	for _, action := range actions {
-		rules, granted, err := s.Permission.Rules(ctx, user, entry, action)
+		rules, granted, err := s.Gate.Rules(ctx, user, entry, action)
 		if err != nil {
 			return nil, err
 		} else if granted {

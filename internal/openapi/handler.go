@@ -14,15 +14,15 @@ import (
 	"github.com/gofiber/fiber/v2"
 
 	"github.com/metacore/metacore/auth"
+	"github.com/metacore/metacore/internal/access"
 	"github.com/metacore/metacore/internal/httpx"
 	"github.com/metacore/metacore/internal/registry"
-	"github.com/metacore/metacore/permission"
 )
 
 // Service serves the document. It is safe for concurrent use.
 type Service struct {
-	Registry   *registry.Registry
-	Permission *permission.Service
+	Registry *registry.Registry
+	Gate     access.Gate
 	// XLSX says that exports can be workbooks.
 	XLSX bool
 	// SQL says that addons' SQL is served.
