@@ -54,6 +54,9 @@ func (f *findings) compileDefault(path string, raw []byte, column *modelbase.Col
 		}
 	case column.Type.Kind == coltype.Text && !strings.ContainsRune(`"{[`, rune(raw[0])):
 		raw = jsonx.AppendString(nil, raw) // 0 or false, meant as text
+	case column.Type.Kind == coltype.JSON && jsonx.CheckStorable(raw) == nil:
+		// Spelt as a stored manifest has it, or each upgrade would seem to change the default.
+		raw, _ = json.Marshal(json.RawMessage(raw)) // it is valid
 	}
 	value, problem := column.Parse(raw)
 	if problem != nil {
