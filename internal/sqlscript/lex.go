@@ -30,7 +30,11 @@ func isWordByte(c byte) bool {
 	return c == '_' || c >= 0x80 || 'a' <= c|0x20 && c|0x20 <= 'z' || '0' <= c && c <= '9'
 }
 
-var dollarTag = regexp.MustCompile(`^\$(?:[\pL_][\pL\d_]{0,62})?\$`)
+var (
+	dollarTag = regexp.MustCompile(`^\$(?:[A-Za-z_[:^ascii:]][\w[:^ascii:]]*)?\$`)
+	// continuation is a line break between two quoted texts, which makes them one.
+	continuation = regexp.MustCompile(`^[ \t\f\v]*(?:--.*)?\n(?:[\s\v]|--.*\n)*'`)
+)
 
 // scan returns the token that starts at i.
 func scan(sql string, i int) token {
@@ -50,7 +54,7 @@ func scan(sql string, i int) token {
 	case c == '\'':
 		t.kind, length = text, quotedLength(rest, 0, false)
 	case c|0x20 == 'e' && strings.HasPrefix(rest[1:], "'"):
-		t.kind, length = text, quotedLength(rest, 1, true)
+		t.kind, length = text, escapedLength(rest)
 	case c == '$':
 		if tag := dollarTag.FindString(rest); tag != "" {
 			t.kind = text
@@ -80,6 +84,19 @@ func quotedLength(s string, open int, backslashes bool) int {
 		}
 	}
 	return -1
+}
+
+// escapedLength measures E'…' with its continuations, in which backslashes escape too.
+func escapedLength(s string) int {
+	length := quotedLength(s, 1, true)
+	for length >= 0 {
+		gap := continuation.FindString(s[length:])
+		if gap == "" {
+			break
+		}
+		length = quotedLength(s, length+len(gap)-1, true)
+	}
+	return length
 }
 
 // commentLength allows for comments in comments.

@@ -13,6 +13,8 @@ const NoTransactionMarker = "-- +goose NO TRANSACTION"
 // SQL would run the part that undoes them.
 var annotation = regexp.MustCompile(`(?im)^[\pZ\t]*--+[\pZ\t]*(?:\+[\pZ\t]*(?:goose|migrate)\b[\pZ\t]*(.*?)|migrate:((?:up|down)\b.*?))[\pZ\t]*$`)
 
+var routine = regexp.MustCompile(`^create (?:or replace )?(?:function|procedure) `)
+
 // splitter cuts a file at the semicolons that end statements. Goose's own parser
 // takes no plain files, needs help with function bodies and keeps no line numbers.
 type splitter struct {
@@ -23,9 +25,12 @@ type splitter struct {
 	statements []Statement
 	// start is where the statement under way began, or -1, and end is past its last token.
 	start, startLine, end int
-	// parens counts open brackets, and blocks the BEGIN ATOMIC and CASE that await an END.
+	// parens counts open brackets, and blocks the BEGIN ATOMIC that await an END.
 	parens, blocks int
 	previous       string
+	// opening is the first words of the innermost statement, each followed by a space. BEGIN, ATOMIC
+	// and END are names too, so it takes this to tell what they mean.
+	opening string
 }
 
 func (f *File) split(sql string) ([]Statement, error) {
@@ -54,17 +59,23 @@ func (s *splitter) take(t token) {
 	if t.kind == word || t.kind == sign {
 		spelling = strings.ToLower(s.sql[t.start:t.end])
 	}
+	first := s.opening == ""
+	if len(s.opening) < len("create or replace procedure ") {
+		s.opening += spelling + " "
+	}
 	switch {
 	case spelling == ";" && s.parens <= 0 && s.blocks == 0:
 		s.finish()
 		return
+	case spelling == ";" && s.parens <= 0:
+		s.opening = ""
 	case spelling == "(":
 		s.parens++
 	case spelling == ")":
 		s.parens--
-	case spelling == "atomic" && s.previous == "begin", spelling == "case" && s.blocks > 0:
-		s.blocks++
-	case spelling == "end" && s.blocks > 0:
+	case spelling == "atomic" && s.previous == "begin" && s.parens == 0 && routine.MatchString(s.opening):
+		s.blocks, s.opening = s.blocks+1, ""
+	case spelling == "end" && first && s.blocks > 0:
 		s.blocks--
 	}
 	if s.start < 0 {
@@ -77,7 +88,7 @@ func (s *splitter) finish() {
 	if s.start >= 0 {
 		s.statements = append(s.statements, Statement{SQL: s.sql[s.start:s.end], Line: s.startLine})
 	}
-	s.start, s.parens, s.blocks, s.previous = -1, 0, 0, ""
+	s.start, s.parens, s.blocks, s.previous, s.opening = -1, 0, 0, "", ""
 }
 
 func command(match []string) string {
