@@ -91,6 +91,10 @@ func (t Type) Parse(text string) (string, *Problem) {
 	if problem == wrongType {
 		return "", t.wrongType()
 	}
+	// PostgreSQL will not even compare a real with a number that it cannot hold.
+	if problem == nil && t.Kind == Float && t.Bits == 32 {
+		problem = fitReal(value)
+	}
 	return value, problem
 }
 
@@ -131,7 +135,7 @@ func (t Type) Fit(value string) *Problem {
 
 // Checked reports whether PostgreSQL takes every value that Parse and Fit pass.
 func (t Type) Checked() bool {
-	return t.Kind != Other && t.Kind != JSON && (t.Kind != Float || t.Bits == 64)
+	return t.Kind != Other && t.Kind != JSON
 }
 
 // Ordered reports whether Compare applies.

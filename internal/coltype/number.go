@@ -93,6 +93,17 @@ func parseFloat(text string) (string, *Problem) {
 	}
 }
 
+func fitReal(value string) *Problem {
+	switch f, err := strconv.ParseFloat(value, 32); {
+	case err != nil:
+		return unstorable("is too large to store")
+	case f == 0 && value != "0":
+		return unstorable("is too close to zero to store")
+	default:
+		return nil
+	}
+}
+
 // Below is the problem of a value under its lower bound.
 func Below(bound string) *Problem {
 	return &Problem{Code: "min", Reason: "must be at least " + bound, Bound: bound}

@@ -69,6 +69,9 @@ func stringEnd(doc []byte, start int) int {
 // full, so a larger one would turn a few bytes into a hundred thousand.
 const maxExponent = 324
 
+// PostgreSQL's bounds on the digits before and after the point.
+const maxWhole, maxFraction = 131072, 16383
+
 // CheckStorable reports why valid JSON could not be stored unchanged.
 func CheckStorable(doc []byte) error {
 	if !utf8.Valid(doc) {
@@ -82,13 +85,28 @@ func CheckStorable(doc []byte) error {
 				return err
 			}
 			i = end
-		case (c == 'e' || c == 'E') && i > 0 && '0' <= doc[i-1] && doc[i-1] <= '9':
-			rest := doc[i+1:]
-			digits := rest[:len(rest)-len(bytes.TrimLeft(rest, "+-0123456789"))]
-			if n, err := strconv.Atoi(string(digits)); err != nil || n > maxExponent || n < -maxExponent {
-				return fmt.Errorf("holds a number with an exponent beyond %d", maxExponent)
+		case '0' <= c && c <= '9':
+			length := len(doc[i:]) - len(bytes.TrimLeft(doc[i:], "0123456789.eE+-"))
+			if err := checkNumber(doc[i : i+length]); err != nil {
+				return err
 			}
+			i += length - 1
 		}
+	}
+	return nil
+}
+
+func checkNumber(number []byte) error {
+	exponent := 0
+	if at := bytes.IndexAny(number, "eE"); at >= 0 {
+		var err error
+		if exponent, err = strconv.Atoi(string(number[at+1:])); err != nil || exponent > maxExponent || exponent < -maxExponent {
+			return fmt.Errorf("holds a number with an exponent beyond %d", maxExponent)
+		}
+		number = number[:at]
+	}
+	if whole, fraction, _ := bytes.Cut(number, []byte(".")); len(whole)+exponent > maxWhole || len(fraction)-exponent > maxFraction {
+		return errors.New("holds a number with too many digits")
 	}
 	return nil
 }
