@@ -78,3 +78,50 @@ func TestReadsAnotherProgramsWorkbook(t *testing.T) {
 	require.Contains(t, got, `5 ["'=a"  0.3  "2026-03-04"] [{5 qty invalid_type the cell holds a formula with no saved result`)
 	require.Equal(t, 1, f.Skipped)
 }
+
+func TestAFormulaGivesItsSavedResult(t *testing.T) {
+	const unsaved = "the cell holds a formula with no saved result; open the file in a spreadsheet and save it"
+	for cell, want := range map[string]string{
+		`<c r="A2" t="str"><f>"a"&amp;"&lt;"</f><v>a&lt;</v></c>`:      `"a<"`,
+		`<c r="A2" t="str"><f>"="&amp;1</f><v>=1</v></c>`:              `"=1"`,
+		`<c r="A2" t="str"><f>""</f><v></v></c>`:                       `null`,
+		`<c r="B2"><f>1+1</f><v>2</v></c>`:                             `2`,
+		`<c r="B2"><f t="shared" si="0"/><v>3</v></c>`:                 `3`,
+		`<c r="B2"><f t="array" ref="B2">SUM(C2:D2*2)</f><v>4</v></c>`: `4`,
+		`<c r="C2"><f>0.1+0.2</f><v>0.30000000000000004</v></c>`:       `0.3`,
+		`<c r="E2" s="1"><f>DATE(2026,3,4)</f><v>46085</v></c>`:        `"2026-03-04"`,
+		`<c r="G2" t="b"><f>1&gt;2</f><v>0</v></c>`:                    `false`,
+		`<c r="B2" t="e"><f>1/0</f><v>#DIV/0!</v></c>`:                 "the cell holds the error #DIV/0!",
+		`<c r="B2"><f>1+1</f></c>`:                                     unsaved,
+		`<c r="B2"><f>1+1</f><v/></c>`:                                 unsaved,
+		`<c r="A2" t="str"><f>"a"</f></c>`:                             unsaved,
+	} {
+		file := workbookOf(t, `<row r="2">`+cell+`</row>`, "", plainStyles, plainBook, plainLinks)
+		f, err := sheet.Open(file, columns, sheet.Options{Workbooks: xlsx.Format{}})
+		require.NoError(t, err)
+		got := "null"
+		require.NoError(t, f.Each(func(row sheet.Row) error {
+			if value := row.Values[cell[len(`<c r="`)]-'A']; value != nil {
+				got = string(value)
+			} else {
+				got = row.Problems[0].Message
+			}
+			return nil
+		}))
+		require.Equal(t, want, got, cell)
+	}
+}
+
+func TestAnOpenDocumentFileIsRefusedByName(t *testing.T) {
+	const kind, content = "application/vnd.oasis.opendocument.spreadsheet", "<office:document-content/>"
+	for name, file := range map[string][]byte{
+		"as saved":     zipOf(t, "mimetype", kind, "content.xml", content),
+		"zipped again": zipOf(t, "content.xml", strings.Repeat(" ", 200)+content, "META-INF/manifest.xml", "", "mimetype", kind),
+	} {
+		for _, workbooks := range []sheet.Workbooks{xlsx.Format{}, nil} {
+			_, err := sheet.Open(file, columns, sheet.Options{Workbooks: workbooks})
+			require.ErrorIs(t, err, modelbase.ErrBadRequest, name)
+			require.EqualError(t, err, "the file is an OpenDocument (.ods) file; save it as .xlsx or CSV", name)
+		}
+	}
+}

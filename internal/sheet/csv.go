@@ -40,7 +40,7 @@ func (f *File) openCSV(text string) error {
 		f.blankIsNull = i >= 0 && f.columns[i].holdsEmpty() &&
 			strings.HasPrefix(text, string(appendField(nil, Text(f.columns[i].Title())))+"\r\n")
 	}
-	return f.openTable(csvTable(text, f.delimiter), best)
+	return f.openTable(csvTable(f.unfenceCSV(text, best.Number), f.delimiter), best)
 }
 
 func (f *File) noteHabits(headers []Cell) {

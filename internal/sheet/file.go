@@ -54,10 +54,10 @@ func (f *File) open(file []byte, options Options) error {
 		return f.openWorkbook(file, options)
 	}
 	text, err := f.decode(file)
-	switch {
+	switch text = unfenceJSON(text); {
 	case err != nil:
 		return err
-	case jsonStart.Match(text[:min(len(text), 4096)]):
+	case startsAsJSON(text):
 		return f.openJSON(text)
 	default:
 		return f.openCSV(string(text))
@@ -86,8 +86,16 @@ func (f *File) warn(format string, args ...any) {
 	f.Warnings = append(f.Warnings, fmt.Sprintf(format, args...))
 }
 
+// isOpenDocument goes by the media type that such a file starts with, or, where it has
+// been zipped again, by the names of its parts.
+func isOpenDocument(file []byte) bool {
+	has := func(text string) bool { return bytes.Contains(file, []byte(text)) }
+	return bytes.Contains(file[:min(len(file), 128)], []byte("vnd.oasis.opendocument")) ||
+		!has(".rels") && has("META-INF/manifest.xml") && has("content.xml")
+}
+
 func (f *File) openWorkbook(file []byte, options Options) error {
-	if bytes.Contains(file[:min(len(file), 128)], []byte("vnd.oasis.opendocument")) {
+	if isOpenDocument(file) {
 		return refuse("the file is an OpenDocument (.ods) file; save it as .xlsx or CSV")
 	}
 	if options.Workbooks == nil {

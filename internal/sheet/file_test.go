@@ -78,6 +78,11 @@ func TestReadsFilesAsPeopleSaveThem(t *testing.T) {
 		{name: "zone", file: "at\n2026-07-01 12:00", want: `2 "2026-07-01T10:00:00Z"`, options: sheet.Options{TimeZone: "Europe/Madrid"}},
 		{name: "ignored", file: "qty,created_at\n1,03/04/2026", want: `2 1`},
 		{name: "JSON", file: `{"data":[{"Name":"'=a","qty":1},{"paid":"yes"}]}`, want: `1 "'=a" 1 2 true`},
+		{name: "code fence", file: "```csv\nname,qty\na,1\n```\n", want: `3 "a" 1`},
+		{name: "code fence in prose", file: "Here it is:\r\n~~~~\r\nname\r\n~~~\r\n ~~~~ \r\nAnything else?", want: `4 "~~~"`},
+		{name: "code fence in a cell", file: "```\nname\n\"a\n```\n\"\n\"```\"\n```", want: "3 \"a\\n```\\n\" 4 \"```\""},
+		{name: "no code fence above the header", file: "```\n```\nname\n```\n```", want: "4 \"```\" 5 \"```\""},
+		{name: "JSON in a code fence", file: "```json\n[{\"qty\":1}]\n```\n", want: `1 1`},
 		{name: "JSON lines", file: "{\"qty\":1}\n{\"qty\":null}\n", want: `1 1 2 null`},
 	} {
 		t.Run(c.name, func(t *testing.T) { require.Equal(t, c.want, read(t, c.file, c.options)) })
@@ -128,4 +133,10 @@ func TestATotalRowIsPointedOut(t *testing.T) {
 	f, err := sheet.Open([]byte("name,qty\na,1\nTotal:,1\n"), columns, sheet.Options{})
 	require.NoError(t, err)
 	require.Equal(t, []string{`row 3 starts with "Total:" and was read as data; remove it if it sums the others`}, f.Warnings)
+}
+
+func TestTextBelowACodeFenceIsPointedOut(t *testing.T) {
+	f, err := sheet.Open([]byte("```\nname\na\n```\nb\n"), columns, sheet.Options{})
+	require.NoError(t, err)
+	require.Contains(t, f.Warnings, "row 4 closes the code fence; the text below it was not read")
 }

@@ -13,6 +13,8 @@ import (
 // jsonStart tells JSON from a CSV file with a title such as "[Draft] Prices".
 var jsonStart = regexp.MustCompile(`^\s*(?:\[\s*(?:[\[\]{"]|$|(?:null|[-\d.]+)\s*(?:,|\]\s*$))|\{\s*["}'])`)
 
+func startsAsJSON(text []byte) bool { return jsonStart.Match(text[:min(len(text), 4096)]) }
+
 // openJSON takes an array of objects, the API's {"data": […]}, or objects one
 // after another.
 func (f *File) openJSON(doc []byte) error {

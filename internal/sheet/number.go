@@ -157,7 +157,10 @@ func (f *File) storedNumber(i int, cell Cell) (json.RawMessage, error) {
 	case long && kind != coltype.Decimal && (!digits(unsigned) || strings.Trim(unsigned[min(ExcelDigits, len(unsigned)):], "0") == ""):
 		return nil, lostDigits(text)
 	case !digits(unsigned) && (Significant(text) > ExcelDigits || strings.ContainsAny(text, "eE")):
-		n, _ = strconv.ParseFloat(strconv.FormatFloat(n, 'e', ExcelDigits-1, 64), 64)
+		// The largest doubles would round to infinity.
+		if rounded, err := strconv.ParseFloat(strconv.FormatFloat(n, 'e', ExcelDigits-1, 64), 64); err == nil {
+			n = rounded
+		}
 		text = strconv.FormatFloat(n, 'f', -1, 64)
 	}
 	if column.Type.Numeric() {
