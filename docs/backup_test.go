@@ -3,15 +3,12 @@ package docs
 import (
 	"cmp"
 	"net/http"
-	"net/url"
 	"os"
 	"os/exec"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
-
-	"github.com/metacore/metacore/localpg"
 
 	"gorm.io/gorm"
 
@@ -24,28 +21,13 @@ import (
 	"github.com/metacore/metacore/manifest"
 )
 
-// newCluster returns the URL of an empty database on a server of its own.
-func newCluster(t *testing.T, login pgtest.Login) string {
-	t.Helper()
-	server, err := localpg.Start(t.Context(), localpg.Config{Settings: map[string]string{"fsync": "off"}})
-	if err != nil {
-		pgtest.Unavailable(t, err)
-	}
-	t.Cleanup(func() { require.NoError(t, server.Stop()) })
-	pgtest.Exec(t, server.URL, "CREATE ROLE app LOGIN PASSWORD 'app' "+string(login), "CREATE DATABASE app OWNER app")
-	address, err := url.Parse(server.URL)
-	require.NoError(t, err)
-	address.User, address.Path = url.UserPassword("app", "app"), "/app"
-	return address.String()
-}
-
 func TestABackupRestoresIntoANewCluster(t *testing.T) {
 	if _, err := exec.LookPath("pg_dump"); err != nil {
 		pgtest.Unavailable(t, err)
 	}
 	for _, login := range []pgtest.Login{pgtest.Superuser, pgtest.PlainOwner} {
 		t.Run(string(login), func(t *testing.T) {
-			source, target, dir := newCluster(t, login), newCluster(t, login), t.TempDir()
+			source, target, dir := pgtest.NewCluster(t, login), pgtest.NewCluster(t, login), t.TempDir()
 			run := func(block int, databaseURL string) {
 				cmd := exec.CommandContext(t.Context(), "bash", "-eo", "pipefail", "-c", blocks(t, "deployment.md", "sh")[block])
 				cmd.Dir, cmd.Env = dir, append(os.Environ(), "DATABASE_URL="+databaseURL)

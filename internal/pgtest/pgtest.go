@@ -127,8 +127,12 @@ func Unavailable(t testing.TB, why error) {
 	if os.Getenv("CI") != "" {
 		t.Fatal(why)
 	}
+	OnSkip()
 	t.Skip(why)
 }
+
+// OnSkip is called by Unavailable. Set it before tests start.
+var OnSkip = func() {}
 
 // Exec runs statements on a connection of their own.
 func Exec(t testing.TB, address string, statements ...string) {
