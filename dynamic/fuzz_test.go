@@ -117,7 +117,8 @@ func (s samples) checkStored(t *testing.T, name string, of coltype.Type, created
 	require.NoError(t, json.Unmarshal(created, &record))
 	id := jsonx.Plain(record["id"])
 	defer s.do(t, http.MethodDelete, "/"+id, "")
-	if string(record[name]) == "null" || len(record[name]) > 2000 {
+	// No bytes read as "", which a form also sends for an untouched field.
+	if string(record[name]) == "null" || of.Kind == coltype.Bytes && string(record[name]) == `""` || len(record[name]) > 2000 {
 		return
 	}
 	require.Equal(t, created, s.do(t, http.MethodPut, "/"+id, string(created)).Data, "it changed when it was sent back")

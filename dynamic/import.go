@@ -12,6 +12,7 @@ import (
 
 	"github.com/metacore/metacore/audit"
 	"github.com/metacore/metacore/internal/changes"
+	"github.com/metacore/metacore/internal/names"
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/internal/sheet"
@@ -88,7 +89,7 @@ func (c *call) importable() (columns []sheet.Column) {
 	for _, key := range c.input.BesideKeys() {
 		// As a header, it is also the label of its reference.
 		if !slices.ContainsFunc(columns, func(c sheet.Column) bool {
-			return slices.ContainsFunc(c.Labels, func(label string) bool { return strings.EqualFold(label, modelbase.Humanize(key)) })
+			return slices.ContainsFunc(c.Labels, func(label string) bool { return strings.EqualFold(label, names.Humanize(key)) })
 		}) {
 			columns = append(columns, sheet.Column{Name: key, Ignored: true})
 		}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/metacore/metacore/internal/coltype"
+	"github.com/metacore/metacore/internal/names"
 	"github.com/metacore/metacore/modelbase"
 )
 
@@ -17,14 +18,14 @@ import (
 func (f *findings) compileColumn(path string, declared Column) *modelbase.Column {
 	column := &modelbase.Column{
 		Name:    declared.Name,
-		Label:   cmp.Or(declared.Label, modelbase.Humanize(declared.Name)),
+		Label:   cmp.Or(declared.Label, names.Humanize(declared.Name)),
 		NotNull: declared.Required || declared.Nullable != nil && !*declared.Nullable,
 	}
 	if (declared.Required || declared.Primary) && declared.Nullable != nil && *declared.Nullable {
 		f.fail(path+".nullable", "a column that is required or primary cannot be nullable")
 	}
 	if declared.refers() && declared.Label == "" {
-		column.Label = modelbase.Humanize(strings.TrimSuffix(declared.Name, "_id"))
+		column.Label = names.Humanize(strings.TrimSuffix(declared.Name, "_id"))
 	}
 	if !f.compileType(path, declared, column) {
 		return column

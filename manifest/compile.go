@@ -51,7 +51,7 @@ func (f *findings) compile(m Manifest) []*modelbase.Model {
 			ModalHints: d.Modal,
 		}
 		models[i].Actions = m.ActionsOf(models[i].Name)
-		models[i].Label = cmp.Or(d.Label, modelbase.Humanize(models[i].Name))
+		models[i].Label = cmp.Or(d.Label, names.Humanize(models[i].Name))
 		if f.checkName(d.namePath, d.TableName, tables) || d.ModelKey != "" {
 			f.checkName(d.path+".model_key", models[i].Name, keys)
 		}
@@ -177,7 +177,7 @@ func addIndex(model *modelbase.Model, columns []string, unique bool) {
 
 func addKernelColumns(d declaration, model *modelbase.Model) {
 	column := func(name string, t coltype.Type, made modelbase.DefaultKind) *modelbase.Column {
-		return &modelbase.Column{Name: name, Label: modelbase.Humanize(name), Type: t, NotNull: name != names.DeletedAt, Default: modelbase.Default{Kind: made}}
+		return &modelbase.Column{Name: name, Label: names.Humanize(name), Type: t, NotNull: name != names.DeletedAt, Default: modelbase.Default{Kind: made}}
 	}
 	model.Key = column(names.Key, coltype.UUIDType, modelbase.DefaultRandomUUID)
 	model.CreatedAt = column(names.CreatedAt, coltype.TimestampType, modelbase.DefaultNow)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/metacore/metacore/internal/coltype"
 	"github.com/metacore/metacore/internal/jsonx"
+	"github.com/metacore/metacore/internal/names"
 	"github.com/metacore/metacore/internal/registry"
 	"github.com/metacore/metacore/modelbase"
 )
@@ -24,7 +25,7 @@ func completeTable(view registry.View, model *modelbase.Model, table *modelbase.
 		hint := &table.Columns[i]
 		column := model.Column(hint.Key)
 		if column == nil {
-			hint.Label, hint.Type = cmp.Or(hint.Label, modelbase.Humanize(hint.Key)), cmp.Or(hint.Type, "text")
+			hint.Label, hint.Type = cmp.Or(hint.Label, names.Humanize(hint.Key)), cmp.Or(hint.Type, "text")
 			continue
 		}
 		hint.Ref = servedName(view, column, hint.Ref)
@@ -52,7 +53,7 @@ func completeActions(model *modelbase.Model, table *modelbase.TableMetadata) {
 	var onRows, ownMenu bool
 	for i := range table.Actions {
 		action := &table.Actions[i]
-		action.Label = cmp.Or(action.Label, modelbase.Humanize(action.Key))
+		action.Label = cmp.Or(action.Label, names.Humanize(action.Key))
 		// Without one of these a client never calls the server.
 		action.Executable = action.Executable || action.Served() && !action.Confirm && action.ConfirmMessage == "" && len(action.AllFields()) == 0
 		onRows, ownMenu = onRows || action.OnRow(), ownMenu || !action.Served() && action.Type != "link"
@@ -161,7 +162,7 @@ func ownCopy(options []modelbase.OptionDef) []modelbase.OptionDef {
 	var copied []modelbase.OptionDef
 	for _, option := range options {
 		extra := option.Extra
-		option.Label, option.Extra = cmp.Or(option.Label, modelbase.Humanize(option.Value)), map[string]json.RawMessage{}
+		option.Label, option.Extra = cmp.Or(option.Label, names.Humanize(option.Value)), map[string]json.RawMessage{}
 		for key, value := range extra {
 			option.Extra[key] = append(json.RawMessage(nil), value...)
 		}

@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/metacore/metacore/internal/coltype"
+	"github.com/metacore/metacore/internal/names"
 )
 
 // Parse checks a valid JSON value other than null against the column's type and
@@ -88,7 +89,7 @@ func (m *Model) Options(c *Column) []OptionDef {
 	}
 	var options []OptionDef
 	for _, value := range c.Enum {
-		options = append(options, OptionDef{Value: value, Label: Humanize(value)})
+		options = append(options, OptionDef{Value: value, Label: names.Humanize(value)})
 	}
 	return options
 }
@@ -129,11 +130,4 @@ func (m *Model) LabelColumn() *Column {
 		}
 	}
 	return m.Key
-}
-
-// Humanize turns a name such as "due_at" into the label "Due at".
-func Humanize(name string) string {
-	words := strings.TrimSpace(strings.ReplaceAll(name, "_", " "))
-	_, first := utf8.DecodeRuneInString(words)
-	return strings.ToUpper(words[:first]) + words[first:]
 }

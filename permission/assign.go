@@ -112,7 +112,7 @@ func (s *Service) roleNames(ctx context.Context, user modelbase.AuthUser) ([]str
 }
 
 // Assignments returns the roles that a user was given here. For anyone but the caller it needs
-// "roles.List()" or "users.List()".
+// "roles.list" or "users.list".
 func (r *Roles) Assignments(ctx context.Context, user modelbase.AuthUser, userID uuid.UUID) ([]Assignment, error) {
 	if _, err := r.subject(ctx, user, userID); err != nil {
 		return nil, err
@@ -126,7 +126,7 @@ func (r *Roles) subject(ctx context.Context, user modelbase.AuthUser, userID uui
 	if err != nil || userID == user.GetID() {
 		return user, err
 	}
-	return auth.User{ID: userID, OrganizationID: org}, r.s.CheckAny(ctx, user, "roles.List()", "users.List()")
+	return auth.User{ID: userID, OrganizationID: org}, r.s.CheckAny(ctx, user, "roles.list", "users.list")
 }
 
 // Effective is what one user may do.

@@ -47,7 +47,7 @@ func checkDeclared(declared []Capability, limits modelbase.Limits) error {
 }
 
 func describe(key Capability) string {
-	return modelbase.Humanize(strings.ReplaceAll(string(key), ".", ": "))
+	return names.Humanize(strings.ReplaceAll(string(key), ".", ": "))
 }
 
 func listed[K ~string](descriptions map[K]string) []Permission {

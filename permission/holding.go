@@ -139,7 +139,8 @@ func (s *Service) yieldRole(ctx context.Context, tenant holder, name Role, role 
 const loadTimeout = 30 * time.Second
 
 // cached fails closed: with no answer in the cache and none from the source, it is unavailable.
-func cached[V any](ctx context.Context, c *cache.Cache[holder, V], key holder, load func(context.Context, holder) (V, error)) (V, error) {
+// It takes a method and its receiver apart, since a method value would be allocated for every check.
+func cached[V any](ctx context.Context, s *Service, c *cache.Cache[holder, V], key holder, load func(*Service, context.Context, holder) (V, error)) (V, error) {
 	if value, ok := c.Peek(key); ok {
 		return value, nil
 	}
@@ -148,7 +149,7 @@ func cached[V any](ctx context.Context, c *cache.Cache[holder, V], key holder, l
 	return c.Load(ctx, own, func(ctx context.Context) (V, error) {
 		ctx, cancel := context.WithTimeout(modelbase.WithOrganization(ctx, own.org), loadTimeout)
 		defer cancel()
-		value, err := load(ctx, own)
+		value, err := load(s, ctx, own)
 		if err != nil {
 			err = &modelbase.Error{Code: modelbase.CodeUnavailable, Message: "the permission store is unavailable", Cause: fmt.Errorf("load grants: %w", err)}
 		}
@@ -160,7 +161,7 @@ func (s *Service) storeGrants(ctx context.Context, key holder) (*access.Set, err
 	if s.cfg.Store == nil {
 		return nothing, nil
 	}
-	return cached(ctx, s.granted, key, s.loadGrants)
+	return cached(ctx, s, s.granted, key, (*Service).loadGrants)
 }
 
 func (s *Service) loadGrants(ctx context.Context, key holder) (*access.Set, error) {

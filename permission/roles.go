@@ -144,9 +144,9 @@ func (s *session) audited(role TenantRole) audit.Values {
 	return audit.ValuesOf(RoleChange{&role.Name, &role.Description, s.grantsOf(role), role.Rules})
 }
 
-// Catalogue returns what the tenant's roles can hold, by module. It needs "roles.List()".
+// Catalogue returns what the tenant's roles can hold, by module. It needs "roles.list".
 func (r *Roles) Catalogue(ctx context.Context, user modelbase.AuthUser) ([]Module, error) {
-	if err := r.s.Check(ctx, user, "roles.List()"); err != nil {
+	if err := r.s.Check(ctx, user, "roles.list"); err != nil {
 		return nil, err
 	}
 	c, err := r.s.catalogue(ctx, user.GetOrganizationID())
@@ -156,9 +156,9 @@ func (r *Roles) Catalogue(ctx context.Context, user modelbase.AuthUser) ([]Modul
 	return c.modules, nil
 }
 
-// List returns the roles, the built-in ones first. It needs "roles.List()".
+// List returns the roles, the built-in ones first. It needs "roles.list".
 func (r *Roles) List(ctx context.Context, user modelbase.AuthUser) (roles []TenantRole, err error) {
-	err = r.open(ctx, user, "roles.List()", func(_ context.Context, s *session) error {
+	err = r.open(ctx, user, "roles.list", func(_ context.Context, s *session) error {
 		for _, role := range s.stored {
 			roles = append(roles, s.shown(role))
 		}

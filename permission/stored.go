@@ -72,7 +72,7 @@ func (s *Service) tenantRoles(ctx context.Context, tenant holder) (*tenantRoles,
 	if s.k.DB == nil {
 		return noRoles, nil
 	}
-	return cached(ctx, s.roles, tenant, s.compileRoles)
+	return cached(ctx, s, s.roles, tenant, (*Service).compileRoles)
 }
 
 func (s *Service) compileRoles(ctx context.Context, tenant holder) (*tenantRoles, error) {
@@ -99,7 +99,7 @@ func (s *Service) assignments(ctx context.Context, user holder) ([]Assignment, e
 	if s.k.DB == nil {
 		return nil, nil
 	}
-	return cached(ctx, s.assigned, user, s.readAssignments)
+	return cached(ctx, s, s.assigned, user, (*Service).readAssignments)
 }
 
 func (s *Service) readAssignments(ctx context.Context, user holder) ([]Assignment, error) {

@@ -10,14 +10,14 @@ import (
 // systemPermissions are the kernel's own, with their descriptions. Those that no route of
 // the kernel's asks for are there for the host's.
 var systemPermissions = map[Capability]string{
-	"apps.List()": "See machine clients", "apps.create": "Add machine clients", "apps.update": "Change machine clients and rotate their secrets",
+	"apps.list": "See machine clients", "apps.create": "Add machine clients", "apps.update": "Change machine clients and rotate their secrets",
 	"audit.read": "Read the audit log", "audit.export": "Export the audit log", "audit.delete": "Delete from the audit log",
 	"billing.view": "See billing", "billing.change": "Change billing", "billing.export": "Export billing",
-	"modules.List()": "See addons", "modules.install": "Install addons", "modules.configure": "Configure addons", "modules.uninstall": "Export and uninstall addons",
-	"roles.List()": "See roles", "roles.create": "Add roles", "roles.update": "Change roles", "roles.delete": "Delete roles", "roles.assign": "Give roles to users",
+	"modules.list": "See addons", "modules.install": "Install addons", "modules.configure": "Configure addons", "modules.uninstall": "Export and uninstall addons",
+	"roles.list": "See roles", "roles.create": "Add roles", "roles.update": "Change roles", "roles.delete": "Delete roles", "roles.assign": "Give roles to users",
 	"settings.read": "See settings", "settings.update": "Change settings",
-	"tenants.List()": "See tenants", "tenants.create": "Add tenants", "tenants.update": "Change tenants", "tenants.block": "Block tenants", "tenants.delete": "Delete tenants",
-	"users.List()": "See users", "users.create": "Add users", "users.update": "Change users", "users.delete": "Delete users", "users.impersonate": "Act as another user",
+	"tenants.list": "See tenants", "tenants.create": "Add tenants", "tenants.update": "Change tenants", "tenants.block": "Block tenants", "tenants.delete": "Delete tenants",
+	"users.list": "See users", "users.create": "Add users", "users.update": "Change users", "users.delete": "Delete users", "users.impersonate": "Act as another user",
 }
 
 // platformPermissions are the operator's alone, and no tenant's role can hold them.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/metacore/metacore/internal/wiring"
 	"github.com/metacore/metacore/modelbase"
 )
 
@@ -20,7 +21,7 @@ func FuzzReceive(f *testing.F) {
 	f.Add([]byte(`{"type":"SUBSCRIBE","models":["a","b","a"]}` + "\n" + `{"type":"SUBSCRIBE","models":["c","d"]}` + "\n" + `{"type":"SUBSCRIBE"}`))
 	f.Add([]byte(`{"type":"PING"}` + "\n[]\n" + `{"type":"SUBSCRIBE","models":["a",1]}` + "\n" + `{"type":"SUBSCRIBE","models":["` + strings.Repeat("a", 201) + `"]}`))
 	const limit = 3
-	hub := &Hub{cfg: Config{Realtime: true, Limits: modelbase.Limits{SocketSubscriptions: limit}.WithDefaults()}}
+	hub := &Hub{realtime: true, k: &wiring.Kernel{Limits: modelbase.Limits{SocketSubscriptions: limit}.WithDefaults()}}
 	f.Fuzz(func(t *testing.T, messages []byte) {
 		s, followed := &socket{hub: hub}, map[string]bool{}
 		for message := range bytes.Lines(messages) {

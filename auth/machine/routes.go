@@ -92,10 +92,10 @@ func (s *Service) mapRoutes(ctx context.Context, routes ...Route) error {
 	})
 }
 
-var routeKey = regexp.MustCompile(`^(?:GET|POST|PUT|PATCH|DELETE|OPTIONS) /[!-~]{0,500}$`)
+var routeKey = regexp.MustCompile(`^(?:GET|POST|PUT|PATCH|DELETE|OPTIONS) /[!-~]*$`)
 
 func checkHostRoute(key string) error {
-	if !routeKey.MatchString(key) {
+	if len(key) > 500 || !routeKey.MatchString(key) {
 		return modelbase.Errorf(modelbase.CodeBadRequest, `%q is not a route such as "GET /reports/:id"`, key)
 	}
 	if slices.ContainsFunc(kernelRoutes(), func(r Route) bool { return r.Key == key }) {

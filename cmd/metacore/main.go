@@ -20,20 +20,18 @@ const environment = `Environment:
   METACORE_SECRET_KEY      derives installations' secrets (default: the JWT secret)
   METACORE_OIDC_ISSUER     with METACORE_OIDC_AUDIENCE, an OpenID provider whose tokens are accepted
   REDIS_URL                Redis or Valkey, with which a revocation holds on every replica at once
+  METACORE_ENFORCE         0 only reports what an addon has not declared (default 1)
+  METACORE_FETCH_ALLOW     private networks that addons may reach, with commas between
+  METACORE_WS_ORIGINS      other sites whose pages may open a WebSocket, likewise
+  METACORE_QUERY_CACHE_TTL how long to keep addons' query results, as in 30s (default: not at all)
+  METACORE_CITUS           1 distributes shared tables on Citus
   METACORE_RETENTION_DAYS  serve purges uninstalled addons' data after this, 30 or more (default: never)
   METACORE_LOG_LEVEL       debug, info, warn or error (default info)`
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	root := &cobra.Command{
-		Use:           "metacore",
-		Long:          "Metacore serves addons' manifests as a multi-tenant REST API.\n\n" + environment + "\n\n" + exitCodes,
-		SilenceUsage:  true,
-		SilenceErrors: true,
-	}
-	root.AddCommand(serveCommand(), tokenCommand(), addonCommand(), migrationCommand(), purgeCommand())
-	understood := false
+	root, understood := rootCommand(), false
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		err := cmd.ValidateRequiredFlags()
 		understood = err == nil
@@ -45,6 +43,17 @@ func main() {
 		}
 		os.Exit(fail(cmd, err))
 	}
+}
+
+func rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "metacore",
+		Long:          "Metacore serves addons' manifests as a multi-tenant REST API.\n\n" + environment + "\n\n" + exitCodes,
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.AddCommand(serveCommand(), tokenCommand(), addonCommand(), migrationCommand(), purgeCommand())
+	return root
 }
 
 // group returns a command that only holds others, all of which take --json.

@@ -12,7 +12,7 @@ import (
 // Model returns the column as a model has it.
 func (c *Column) Model() *modelbase.Column {
 	column := &modelbase.Column{
-		Name: c.Name, Label: modelbase.Humanize(c.Name), Type: coltype.FromSQL(c.Type),
+		Name: c.Name, Label: names.Humanize(c.Name), Type: coltype.FromSQL(c.Type),
 		NotNull: c.NotNull, ReadOnly: c.Generated, Default: c.ParseDefault(), Enum: c.Labels,
 	}
 	column.Type.Serial = column.Type.Kind == coltype.Int && c.Serial()
@@ -79,7 +79,7 @@ func Adapt(declared *modelbase.Model, table *Table) *modelbase.Model {
 		}
 	}
 	if table.Tenant != "" && (declared.Tenant == nil || declared.Tenant.Name != table.Tenant) {
-		place(&model.Tenant, &modelbase.Column{Name: table.Tenant, Label: modelbase.Humanize(table.Tenant), Type: coltype.UUIDType, NotNull: true})
+		place(&model.Tenant, &modelbase.Column{Name: table.Tenant, Label: names.Humanize(table.Tenant), Type: coltype.UUIDType, NotNull: true})
 		model.Writers, model.Indexes = modelbase.WrittenByTenants, nil
 		for _, index := range declared.Indexes {
 			if index.Columns = model.WithoutTenant(index.Columns); len(index.Columns) > 0 || index.Unique {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/metacore/metacore/internal/coltype"
 	"github.com/metacore/metacore/internal/ddl"
+	"github.com/metacore/metacore/internal/names"
 	"github.com/metacore/metacore/modelbase"
 )
 
@@ -95,7 +96,7 @@ func compileColumn(field *schema.Field, table *ddl.Table) (*modelbase.Column, er
 	}
 	column := &modelbase.Column{
 		Name:       stored.Name,
-		Label:      modelbase.Humanize(stored.Name),
+		Label:      names.Humanize(stored.Name),
 		Type:       coltype.FromSQL(stored.Type),
 		NotNull:    stored.NotNull,
 		Default:    stored.ParseDefault(),
@@ -128,7 +129,7 @@ func bounds(t reflect.Type) (least, most string) {
 // findReferences takes the struct's relations, and then the table's foreign keys.
 func (s *Struct) findReferences(ctx context.Context, tx *gorm.DB, model *modelbase.Model, table *ddl.Table) error {
 	refer := func(column *modelbase.Column, ref *modelbase.Ref, _ *ddl.Table) {
-		column.Ref, column.Label = ref, modelbase.Humanize(strings.TrimSuffix(column.Name, "_id"))
+		column.Ref, column.Label = ref, names.Humanize(strings.TrimSuffix(column.Name, "_id"))
 	}
 	if err := s.eachBelongsTo(ctx, tx, model, refer); err != nil {
 		return err

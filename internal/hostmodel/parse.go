@@ -144,7 +144,7 @@ func (s *Struct) assemble(model *modelbase.Model, column func(*schema.Field) (*m
 }
 
 func (s *Struct) newModel(schema string) *modelbase.Model {
-	model := &modelbase.Model{Addon: modelbase.HostAddon, Name: s.name, Label: modelbase.Humanize(s.name), Schema: schema, Table: s.Table}
+	model := &modelbase.Model{Addon: modelbase.HostAddon, Name: s.name, Label: names.Humanize(s.name), Schema: schema, Table: s.Table}
 	if model.Audit = s.options.Audit; s.options.ReferenceData {
 		model.Writers = modelbase.WrittenByOperator
 	}

@@ -63,9 +63,8 @@ func ObjectIn(body []byte, limits *modelbase.Limits) (map[string]json.RawMessage
 	case jsonx.Depth(body) > limits.BodyDepth:
 		return nil, modelbase.Errorf(modelbase.CodeTooLarge, "the body is past the nesting limit of %d", limits.BodyDepth)
 	}
-	var members map[string]json.RawMessage
-	if json.Unmarshal(body, &members) == nil && members != nil {
-		return members, nil
+	if trimmed[0] == '{' && json.Valid(body) {
+		return jsonx.Members(bytes.Clone(trimmed)), nil // the server reuses the body's buffer
 	}
 	if err := jsonx.CheckSyntax(body); err != nil {
 		return nil, modelbase.Errorf(modelbase.CodeBadRequest, "malformed JSON at %v", err)

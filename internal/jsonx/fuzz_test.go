@@ -26,12 +26,16 @@ type document struct {
 func FuzzAgainstEncodingJSON(f *testing.F) {
 	for _, doc := range []string{
 		`{"name":"a\"[","size":"2.0","flag":true,"tags":["\ud83d\ude00"],"value":[{"a":1e5}],"names":null}`,
-		"{\n\"a\":1,\n\"a\":[2,3]}", `"\\u0000\u0000"`, `"\ud800"`, `[1E+400]`, `{"a":`, "\x01\n\\é",
+		"{\n\"a\":1,\n\"a\":[2,3]}", `"\\u0000\u0000"`, `"\ud800"`, `[1E+400]`, `{"a":`, `{ }`, ` { "a:,}\u0061" : [ {} , "]" ] , "" : null } `, "\x01\n\\é",
 	} {
 		f.Add([]byte(doc))
 	}
 	f.Fuzz(func(t *testing.T, doc []byte) {
 		if utf8.Valid(doc) {
+			var members map[string]json.RawMessage
+			if json.Unmarshal(doc, &members) == nil && members != nil {
+				require.Equal(t, members, jsonx.Members(bytes.TrimSpace(doc)))
+			}
 			quoted := jsonx.AppendString(nil, doc)
 			var text string
 			require.NoError(t, json.Unmarshal(quoted, &text))

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // The columns that the kernel adds to a table.
@@ -72,4 +73,11 @@ func Check(name string) error {
 	default:
 		return nil
 	}
+}
+
+// Humanize turns a name such as "due_at" into the label "Due at".
+func Humanize(name string) string {
+	words := strings.TrimSpace(strings.ReplaceAll(name, "_", " "))
+	_, first := utf8.DecodeRuneInString(words)
+	return strings.ToUpper(words[:first]) + words[first:]
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/metacore/metacore/internal/names"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/modelbase"
 	"github.com/metacore/metacore/permission"
@@ -24,7 +25,7 @@ func (m *model) routes(s site) routes {
 			form, key := createBody(plan.ActionForm(action)), url.PathEscape(action.Key)
 			path, run := r.action(key, action.OnRow(), form)
 			// An action's key may be any word, such as "list".
-			run.id, run.summary = m.named("action-"+key), cmp.Or(action.Label, modelbase.Humanize(action.Key))
+			run.id, run.summary = m.named("action-"+key), cmp.Or(action.Label, names.Humanize(action.Key))
 			all[path] = run
 		}
 	}

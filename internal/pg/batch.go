@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"strconv"
 
+	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgproto3"
@@ -30,6 +31,7 @@ type sender struct {
 	// Scratch space, kept between batches.
 	text    [2048]byte
 	params  [][]byte
+	formats []int16
 	entered settings
 	row     wireRow
 }
@@ -132,7 +134,7 @@ func (s *sender) queue(ctx context.Context, batch *pgconn.Batch, statement *Stat
 		// Every type can be read as text. ExecStatement would lose the error of too long a row.
 		batch.ExecPrepared(p.Name, params, nil, nil)
 	default:
-		batch.ExecStatement(p.StatementDescription, params, nil, p.formats)
+		batch.ExecStatement(p.StatementDescription, params, s.packUUIDs(p.ParamOIDs, params), p.formats)
 	}
 	return err
 }
@@ -171,6 +173,21 @@ func (s *sender) encode(args []any) ([][]byte, error) {
 		s.params = append(s.params, text[start:])
 	}
 	return s.params, nil
+}
+
+// packUUIDs rewrites UUIDs in binary, since PostgreSQL is slow to parse them. It returns the formats.
+func (s *sender) packUUIDs(types []uint32, params [][]byte) []int16 {
+	s.formats = s.formats[:0]
+	for i, text := range params {
+		format := int16(pgtype.TextFormatCode)
+		if i < len(types) && types[i] == pgtype.UUIDOID && len(text) == 36 {
+			if id, err := uuid.ParseBytes(text); err == nil {
+				params[i], format = append(text[:0], id[:]...), pgtype.BinaryFormatCode
+			}
+		}
+		s.formats = append(s.formats, format)
+	}
+	return s.formats
 }
 
 func (s *sender) prepare(ctx context.Context, sql string) (*prepared, error) {

@@ -180,10 +180,12 @@ func (s Scope) ReadOnly() Scope {
 }
 
 const (
-	enterSQL = `SELECT set_config('` + TenantSetting + `', $1, true), set_config('` + AllTenantsSetting + `', $2, true),
+	setSQL = `set_config('` + TenantSetting + `', $1, true), set_config('` + AllTenantsSetting + `', $2, true),
 set_config('role', $3, true), set_config('statement_timeout', $4, true)`
 
-	enterReadOnlySQL = enterSQL + `, set_config('transaction_read_only', 'on', true)`
+	// A condition is cheaper than a row that nobody reads.
+	enterSQL         = `SELECT WHERE num_nulls(` + setSQL + `) > 0`
+	enterReadOnlySQL = `SELECT WHERE num_nulls(` + setSQL + `, set_config('transaction_read_only', 'on', true)) > 0`
 
 	currentSQL = `SELECT coalesce(current_setting('` + TenantSetting + `', true), ''), coalesce(current_setting('` + AllTenantsSetting + `', true), ''),
 current_setting('role'), current_setting('statement_timeout')`

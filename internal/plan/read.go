@@ -3,6 +3,7 @@ package plan
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/metacore/metacore/internal/coltype"
@@ -51,12 +52,12 @@ func (s *Source) List(q modelbase.Query) (Page, error) {
 	if err != nil {
 		return page, err
 	}
-	conditions := &builder{Source: s}
+	conditions := s.build()
 	if err := conditions.write(" FROM ", s.name, " t").whereVisible().narrow(q); err != nil {
 		return page, err
 	}
 	from := conditions.sql.String()
-	page.Count = pg.Statement{SQL: "SELECT count(*)" + from, Args: conditions.args}
+	page.Count = pg.Statement{SQL: "SELECT count(*)" + from, Args: slices.Clip(conditions.args)}
 
 	b := s.build()
 	b.args, b.tenant = append(b.args, conditions.args...), conditions.tenant

@@ -64,7 +64,12 @@ func (b *builder) write(parts ...string) *builder {
 
 // param returns the placeholder of a new argument.
 func (b *builder) param(value any) string {
-	b.args = append(b.args, value)
+	if b.args == nil {
+		b.args = make([]any, 0, 8)
+	}
+	if b.args = append(b.args, value); len(b.args) < 10 {
+		return "$0$1$2$3$4$5$6$7$8$9"[2*len(b.args):][:2] // allocates nothing
+	}
 	return "$" + strconv.Itoa(len(b.args))
 }
 

@@ -44,6 +44,7 @@ func (s *Source) Insert(w *Write) pg.Statement {
 
 // stamps returns the columns that every insert sets, and their values.
 func (b *builder) stamps() (columns, values []string) {
+	columns, values = make([]string, 0, len(b.Columns)), make([]string, 0, len(b.Columns))
 	if b.Tenant != nil {
 		columns, values = append(columns, b.quoted(b.Tenant)), append(values, b.tenantParam())
 	}

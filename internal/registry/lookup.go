@@ -28,6 +28,9 @@ func WithPending(ctx context.Context, org uuid.UUID, addon string) context.Conte
 // View returns the tenant's models. It does no I/O once warm.
 func (r *Registry) View(ctx context.Context, org uuid.UUID) (View, error) {
 	key := tenantKey{org, r.stamps.Of(org)}
+	if t, ok := r.tenants.Peek(key); ok { // before the closure is allocated
+		return r.view(ctx, key, t), nil
+	}
 	t, err := r.tenants.Load(ctx, key, func(ctx context.Context) (*tenant, error) { return r.loadTenant(ctx, org) })
 	return r.view(ctx, key, t), err
 }

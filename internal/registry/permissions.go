@@ -28,7 +28,7 @@ func permissionsOf(declared []string, models []*modelbase.Model) map[string]stri
 	permissions := map[string]string{}
 	for _, key := range declared {
 		_, rest, _ := strings.Cut(key, ".")
-		permissions[key] = modelbase.Humanize(strings.Replace(rest, ".", ": ", 1))
+		permissions[key] = names.Humanize(strings.Replace(rest, ".", ": ", 1))
 	}
 	for _, model := range models {
 		for _, action := range modelActions {

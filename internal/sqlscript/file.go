@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/metacore/metacore/internal/textfile"
 	"github.com/metacore/metacore/modelbase"
@@ -68,14 +69,16 @@ func ParseAll(sources []Source) ([]*File, error) {
 }
 
 var (
-	fileName      = regexp.MustCompile(`^[vV]?(\d{1,18})(?:[^\d\pC\x{FFFD}/\\][^\pC\x{FFFD}/\\]{0,250})?$`)
+	fileName      = regexp.MustCompile(`^[vV]?(\d{1,18})(?:[^\d\pC\x{FFFD}/\\][^\pC\x{FFFD}/\\]*)?$`)
 	trailingSpace = regexp.MustCompile(`[ \t]+\n`)
 	lineEnds      = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 )
 
 func parse(source Source) (*File, error) {
 	match := fileName.FindStringSubmatch(source.Name)
-	if match == nil {
+	if utf8.RuneCountInString(source.Name) > 255 {
+		return nil, modelbase.Errorf(modelbase.CodeBadRequest, "migration %.40q…: the name has over 255 characters", source.Name)
+	} else if match == nil {
 		return nil, modelbase.Errorf(modelbase.CodeBadRequest, "migration %q: the name must start with a number, as in 001_create_tables.sql", source.Name)
 	}
 	decoded, err := textfile.Decode([]byte(source.SQL))

@@ -11,6 +11,7 @@ import (
 
 	"github.com/metacore/metacore/internal/coltype"
 	"github.com/metacore/metacore/internal/ddl"
+	"github.com/metacore/metacore/internal/names"
 	"github.com/metacore/metacore/manifest"
 	"github.com/metacore/metacore/modelbase"
 )
@@ -33,7 +34,7 @@ func Wanted(m manifest.Manifest, schema string) ([]*modelbase.Model, error) {
 	for _, model := range m.Models {
 		if model.AutoAPI {
 			models = append(models, &modelbase.Model{
-				Addon: m.Key, Name: model.Name, Label: cmp.Or(model.Label, modelbase.Humanize(model.Name)), Schema: schema, Table: model.TableName(),
+				Addon: m.Key, Name: model.Name, Label: cmp.Or(model.Label, names.Humanize(model.Name)), Schema: schema, Table: model.TableName(),
 				Audit: model.Audit, Actions: m.ActionsOf(model.Name),
 			})
 		}
@@ -136,8 +137,8 @@ func refer(model *modelbase.Model, table *ddl.Table, layout ddl.Layout, tables d
 		default:
 			continue
 		}
-		if column.Ref.OnDelete = key.OnDelete; column.Label == modelbase.Humanize(column.Name) {
-			column.Label = modelbase.Humanize(strings.TrimSuffix(column.Name, "_id"))
+		if column.Ref.OnDelete = key.OnDelete; column.Label == names.Humanize(column.Name) {
+			column.Label = names.Humanize(strings.TrimSuffix(column.Name, "_id"))
 		}
 	}
 }
