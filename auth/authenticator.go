@@ -39,7 +39,7 @@ type Authenticator struct {
 	tokens *cache.Cache[string, verified]
 }
 
-const maxCachedTokenBytes = 4 << 20
+const maxCachedTokenBytes = 16 << 20
 
 // New returns an Authenticator that stands alone, or says what the configuration lacks. An App has its own.
 func New(cfg Config) (*Authenticator, error) { return newAuthenticator(cfg, nil) }

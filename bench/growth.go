@@ -48,39 +48,66 @@ func runGrowth(ctx context.Context, o options, out io.Writer) error {
 	return err
 }
 
+// trial is an operation on the large side, and on the small.
+type trial struct {
+	name         string
+	large, small contender
+	// cold is set where caches take many rounds to fill. PostgreSQL plans a statement six times
+	// on each connection before it keeps the plan.
+	cold bool
+}
+
 // grow returns rows of the two tables.
 func grow(ctx context.Context, name string, small, large options) (lines, lookups string, err error) {
 	var stops cleanup
 	defer stops.run(&err)
-	var sides [2]rival
-	for i, o := range []options{large, small} {
-		database, data, err := startLoaded(ctx, o)
+	big, address, bigErr := startKernel(ctx, large, &stops)
+	little, _, littleErr := startKernel(ctx, small, &stops)
+	if err := errors.Join(bigErr, littleErr); err != nil {
+		return "", "", err
+	}
+	var trials []trial
+	for n, op := range []operation{operations[1], firstPage, operations[2]} {
+		trials = append(trials, trial{op.name, op.over(big.server, big.data), op.over(little.server, little.data), n == 0 && large.tenants > small.tenants})
+	}
+	if large.models > 1 {
+		roomy, err := startServer(ctx, kernelName, address+"&statement_cache_capacity=2048", big.data.secret)
 		if err != nil {
 			return "", "", err
 		}
-		stops.add(database.Stop)
-		s, err := startServer(ctx, kernelName, database.URL, data.secret)
-		if err != nil {
+		stops.add(roomy.stop)
+		op, few := onAnyModel(large.models), onAnyModel(small.models).over(little.server, little.data)
+		trials = append(trials, trial{op.name, op.over(big.server, big.data), few, true}, trial{"The same, keeping 2,048 statements", op.over(roomy, big.data), few, true})
+	}
+	if large.rows > small.rows {
+		if lookups, err = lookUp(ctx, large, address, big); err != nil {
 			return "", "", err
-		}
-		stops.add(s.stop)
-		sides[i] = rival{s, data, []operation{operations[1], firstPage, operations[2]}}
-		if large.models > 1 {
-			sides[i].operations = append(sides[i].operations, onAnyModel(o.models))
-		}
-		if i == 0 && large.rows > small.rows {
-			if lookups, err = lookUp(ctx, o, database.URL, sides[i]); err != nil {
-				return "", "", err
-			}
 		}
 	}
-	for n, op := range sides[0].operations {
-		line, err := compare(ctx, large, name+" | "+op.name, op.over(sides[0].server, sides[0].data), sides[1].operations[n].over(sides[1].server, sides[1].data))
-		if lines += line; err != nil {
-			return "", "", err
+	for _, t := range trials {
+		for i := 0; t.cold && i < 3*large.rounds && err == nil; i++ {
+			err = new(outcome).measure(ctx, large, t.large, uint64(large.rounds+1+i))
+		}
+		line, compareErr := compare(ctx, large, name+" | "+t.name, t.large, t.small)
+		if lines += line; err != nil || compareErr != nil {
+			return "", "", errors.Join(err, compareErr)
 		}
 	}
 	return lines, lookups, nil
+}
+
+// startKernel starts a kernel on a database of its own.
+func startKernel(ctx context.Context, o options, stops *cleanup) (_ rival, databaseURL string, err error) {
+	database, data, err := startLoaded(ctx, o)
+	if err != nil {
+		return rival{}, "", err
+	}
+	stops.add(database.Stop)
+	s, err := startServer(ctx, kernelName, database.URL, data.secret)
+	if err == nil {
+		stops.add(s.stop)
+	}
+	return rival{server: s, data: data}, database.URL, err
 }
 
 // onAnyModel gives no model more requests than another, which is the worst case for every cache.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"reflect"
 	"strconv"
 
@@ -190,10 +191,15 @@ func (s *sender) packUUIDs(types []uint32, params [][]byte) []int16 {
 	return s.formats
 }
 
+// prepare returns nil for most new statements once the cache is full. One that is used often soon
+// gets in, and the rest do not pay two round trips to push another out.
 func (s *sender) prepare(ctx context.Context, sql string) (*prepared, error) {
 	s.clock++
 	p := s.prepared[sql]
 	if p == nil {
+		if len(s.prepared) >= s.capacity && rand.IntN(32) > 0 {
+			return nil, nil
+		}
 		description, err := s.conn.Prepare(ctx, "metacore_"+strconv.FormatUint(s.clock, 10), sql, nil)
 		if err != nil {
 			return nil, err
