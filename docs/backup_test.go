@@ -29,7 +29,7 @@ func TestABackupRestoresIntoANewCluster(t *testing.T) {
 		t.Run(string(login), func(t *testing.T) {
 			source, target, dir := pgtest.NewCluster(t, login), pgtest.NewCluster(t, login), t.TempDir()
 			run := func(block int, databaseURL string) {
-				cmd := exec.CommandContext(t.Context(), "bash", "-eo", "pipefail", "-c", blocks(t, "deployment.md", "sh")[block])
+				cmd := exec.CommandContext(t.Context(), "bash", "-eo", "pipefail", "-c", blocks(t, "operating.md", "sh")[block])
 				cmd.Dir, cmd.Env = dir, append(os.Environ(), "DATABASE_URL="+databaseURL)
 				output, err := cmd.CombinedOutput()
 				require.NoError(t, err, "%s", output)

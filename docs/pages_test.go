@@ -2,6 +2,7 @@
 package docs
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -32,7 +33,7 @@ func pages(t *testing.T) []string {
 	found, err := filepath.Glob("*.md")
 	require.NoError(t, err)
 	require.NotEmpty(t, found)
-	return append(found, "../README.md", "../ARCHITECTURE.md")
+	return append(found, "../README.md", "../ARCHITECTURE.md", "../CONTRIBUTING.md")
 }
 
 // squeezed drops indentation and the tests' own error checks.
@@ -44,7 +45,7 @@ func TestGoInTheDocsIsQuotedFromCodeThatRuns(t *testing.T) {
 	tests, err := filepath.Glob("*_test.go")
 	require.NoError(t, err)
 	var running string
-	for _, path := range append(tests, "../examples/host/main.go") {
+	for _, path := range append(tests, "../examples/host/main.go", "../examples/minimal/main.go") {
 		running += squeezed(read(t, path))
 	}
 	for _, page := range pages(t) {
@@ -58,11 +59,24 @@ func TestGoInTheDocsIsQuotedFromCodeThatRuns(t *testing.T) {
 	}
 }
 
+// anchors returns what a link can name in a page.
+func anchors(t *testing.T, page string) (found []string) {
+	t.Helper()
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)`).FindAllStringSubmatch(read(t, page), -1) {
+		found = append(found, strings.ReplaceAll(regexp.MustCompile(`[^\w -]`).ReplaceAllString(strings.ToLower(heading[1]), ""), " ", "-"))
+	}
+	return found
+}
+
 func TestLinksLeadSomewhere(t *testing.T) {
 	for _, page := range pages(t) {
-		for _, link := range regexp.MustCompile(`\]\(([^):#]+)[^)]*\)`).FindAllStringSubmatch(read(t, page), -1) {
-			_, err := os.Stat(filepath.Join(filepath.Dir(page), link[1]))
+		for _, link := range regexp.MustCompile(`\]\(([^):# ]*)(?:#([^)]*))?\)`).FindAllStringSubmatch(read(t, page), -1) {
+			target := filepath.Join(filepath.Dir(page), cmp.Or(link[1], filepath.Base(page)))
+			_, err := os.Stat(target)
 			require.NoError(t, err, page)
+			if link[2] != "" {
+				require.Contains(t, anchors(t, target), link[2], page)
+			}
 		}
 	}
 }
