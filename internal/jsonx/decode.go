@@ -101,13 +101,10 @@ func (r *Report) list(path string, raw []byte, target reflect.Value) {
 
 func (r *Report) mapping(path string, raw []byte, target reflect.Value) {
 	target.Set(reflect.MakeMap(target.Type()))
-	err := eachMember(raw, func(key string, member json.RawMessage) {
+	for key, member := range members(raw) {
 		value := reflect.New(target.Type().Elem()).Elem()
 		r.value(path+"."+key, member, value)
 		target.SetMapIndex(reflect.ValueOf(key), value)
-	})
-	if err != nil {
-		r.fail(path, err.Error())
 	}
 }
 
@@ -118,13 +115,13 @@ func (r *Report) object(path string, raw []byte, target reflect.Value) {
 	fields := fieldsByKey(target.Type())
 	extra := map[string]json.RawMessage{}
 	seen := map[string]bool{}
-	err := eachMember(raw, func(key string, value json.RawMessage) {
+	for key, value := range members(raw) {
 		field, known := fields[key]
 		switch {
 		case seen[key]:
 			r.fail(path+key, "is given twice")
 		case !known:
-			extra[key], r.Unknown = value, append(r.Unknown, path+key)
+			extra[key], r.Unknown = bytes.Clone(value), append(r.Unknown, path+key)
 			if near := Nearest(key, slices.Sorted(maps.Keys(fields))); near != "" {
 				r.Warnings = append(r.Warnings, Finding{path + key, fmt.Sprintf("unknown key; did you mean %q?", near)})
 			}
@@ -134,33 +131,10 @@ func (r *Report) object(path string, raw []byte, target reflect.Value) {
 			r.value(path+key, value, target.FieldByIndex(field.Index))
 		}
 		seen[key] = true
-	})
-	if err != nil {
-		r.fail(path, err.Error())
 	}
 	if field := target.FieldByName("Extra"); field.IsValid() && len(extra) > 0 {
 		field.Set(reflect.ValueOf(extra))
 	}
-}
-
-// eachMember visits an object's members in the order of the file.
-func eachMember(object []byte, visit func(key string, value json.RawMessage)) error {
-	decoder := json.NewDecoder(bytes.NewReader(object))
-	if _, err := decoder.Token(); err != nil {
-		return err
-	}
-	for decoder.More() {
-		key, err := decoder.Token()
-		if err != nil {
-			return err
-		}
-		var value json.RawMessage
-		if err := decoder.Decode(&value); err != nil {
-			return err
-		}
-		visit(fmt.Sprint(key), value)
-	}
-	return nil
 }
 
 func fieldsByKey(t reflect.Type) map[string]reflect.StructField {

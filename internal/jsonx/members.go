@@ -3,7 +3,8 @@ package jsonx
 import (
 	"bytes"
 	"encoding/json"
-	"slices"
+	"io"
+	"iter"
 )
 
 // Plain returns the text of a JSON string, and any other value as it is written.
@@ -16,44 +17,87 @@ func Plain(raw []byte) string {
 	return string(raw)
 }
 
+// partEnd returns where a key, a value or an item of a valid object or array ends.
+func partEnd(doc []byte, start int) int {
+	depth := 0
+	for i := start; i < len(doc); i++ {
+		switch c := doc[i]; c {
+		case '"':
+			for i++; i < len(doc) && doc[i] != '"'; i++ {
+				if doc[i] == '\\' {
+					i++
+				}
+			}
+		case '{', '[':
+			depth++
+		case '}', ']', ',', ':':
+			if depth == 0 {
+				return i
+			} else if c == '}' || c == ']' {
+				depth--
+			}
+		}
+	}
+	return len(doc)
+}
+
+// EachPart visits the items of a valid array, or the keys and values of an object, counting
+// from 1. It copies nothing, which a json.Decoder would.
+func EachPart(doc []byte, visit func(number int, part []byte) error) error {
+	for start, number := 1, 1; start < len(doc); number++ {
+		end := partEnd(doc, start)
+		part := bytes.TrimSpace(doc[start:end:end])
+		if start = end + 1; len(part) == 0 {
+			break
+		}
+		if err := visit(number, part); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// EachMember visits the members of a valid object, with their keys still quoted. Another value has none.
+func EachMember(object []byte, visit func(key, value []byte) error) error {
+	if object[0] != '{' {
+		return nil
+	}
+	var key []byte
+	return EachPart(object, func(number int, part []byte) error {
+		if number%2 == 1 {
+			key = part
+			return nil
+		}
+		return visit(key, part)
+	})
+}
+
+// members ranges over a valid object in the order of the file.
+func members(object []byte) iter.Seq2[string, []byte] {
+	return func(yield func(string, []byte) bool) {
+		_ = EachMember(object, func(key, value []byte) error { // only stops early
+			if !yield(Plain(key), value) {
+				return io.EOF
+			}
+			return nil
+		})
+	}
+}
+
+// Members is json.Unmarshal for a valid object, at a fraction of the cost. The values are parts of it.
+func Members(object []byte) map[string]json.RawMessage {
+	all := map[string]json.RawMessage{}
+	for key, value := range members(object) {
+		all[key] = value
+	}
+	return all
+}
+
 // FirstMembers returns a valid object up to the end of its nth member, with no closing brace.
 func FirstMembers(object []byte, n int) []byte {
 	end := 0
-	for ; n > 0 && end < len(object)-1; n-- {
-		end += 1 + lengthUntil(',', object[end+1:])
+	for parts := 2 * n; parts > 0 && end < len(object)-1; parts-- {
+		end = partEnd(object, end+1)
 	}
 	return object[:end]
-}
-
-// Members is json.Unmarshal for a valid object with no space around it, at a fraction of the
-// cost. The values are parts of the object.
-func Members(object []byte) map[string]json.RawMessage {
-	members := map[string]json.RawMessage{}
-	for rest := bytes.TrimSpace(object[1:]); len(rest) > 1; {
-		colon, end := lengthUntil(':', rest), lengthUntil(',', rest)
-		members[Plain(bytes.TrimSpace(rest[:colon]))] = slices.Clip(bytes.TrimSpace(rest[colon+1 : end]))
-		rest = rest[end+1:]
-	}
-	return members
-}
-
-// lengthUntil measures the inside of a valid object up to a separator of its own, or its closing brace.
-func lengthUntil(separator byte, inside []byte) int {
-	depth, quoted := 0, false
-	for i := 0; i < len(inside); i++ {
-		switch c := inside[i]; {
-		case quoted && c == '\\':
-			i++
-		case c == '"':
-			quoted = !quoted
-		case quoted:
-		case depth == 0 && (c == separator || c == '}'):
-			return i
-		case c == '{' || c == '[':
-			depth++
-		case c == '}' || c == ']':
-			depth--
-		}
-	}
-	return len(inside)
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"reflect"
 	"strconv"
 
@@ -41,12 +40,6 @@ type sender struct {
 type entry struct {
 	sql      string
 	settings settings
-}
-
-type prepared struct {
-	*pgconn.StatementDescription
-	formats  []int16
-	lastUsed uint64
 }
 
 const senderKey = "metacore.sender"
@@ -189,44 +182,4 @@ func (s *sender) packUUIDs(types []uint32, params [][]byte) []int16 {
 		s.formats = append(s.formats, format)
 	}
 	return s.formats
-}
-
-// prepare returns nil for most new statements once the cache is full. One that is used often soon
-// gets in, and the rest do not pay two round trips to push another out.
-func (s *sender) prepare(ctx context.Context, sql string) (*prepared, error) {
-	s.clock++
-	p := s.prepared[sql]
-	if p == nil {
-		if len(s.prepared) >= s.capacity && rand.IntN(32) > 0 {
-			return nil, nil
-		}
-		description, err := s.conn.Prepare(ctx, "metacore_"+strconv.FormatUint(s.clock, 10), sql, nil)
-		if err != nil {
-			return nil, err
-		}
-		p = &prepared{StatementDescription: description, formats: make([]int16, len(description.Fields))}
-		for i, field := range description.Fields {
-			p.formats[i] = s.types.FormatCodeForOID(field.DataTypeOID)
-		}
-		s.prepared[sql] = p
-	}
-	p.lastUsed = s.clock
-	return p, nil
-}
-
-// trim closes the statements used longest ago, until at most keep are left.
-func (s *sender) trim(ctx context.Context, keep int) error {
-	for len(s.prepared) > keep {
-		var oldest *prepared
-		for _, p := range s.prepared {
-			if oldest == nil || p.lastUsed < oldest.lastUsed {
-				oldest = p
-			}
-		}
-		delete(s.prepared, oldest.SQL)
-		if err := s.conn.Deallocate(ctx, oldest.Name); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -29,8 +29,8 @@ func (f *File) openJSON(doc []byte) error {
 	}
 	const mostProblems = 100
 	keys, seen := map[string]int{}, newEvidence()
-	_ = eachPart(items, func(number int, item []byte) error { // only stops early
-		return eachMember(item, func(key, value []byte) error {
+	_ = jsonx.EachPart(items, func(number int, item []byte) error { // only stops early
+		return jsonx.EachMember(item, func(key, value []byte) error {
 			i, known := keys[string(key)]
 			if !known {
 				name, _ := jsonx.Unquote(key) // the document is valid
@@ -53,7 +53,7 @@ func (f *File) openJSON(doc []byte) error {
 	f.settle(seen)
 	f.rows = func(visit func(Row) error) error {
 		values := make([]json.RawMessage, len(f.columns))
-		return eachPart(items, func(number int, item []byte) error {
+		return jsonx.EachPart(items, func(number int, item []byte) error {
 			clear(values)
 			return visit(f.jsonRow(Row{Number: number, Values: values}, item, keys))
 		})
@@ -80,7 +80,7 @@ func (f *File) jsonItems(doc []byte) ([]byte, error) {
 		return doc, nil
 	}
 	var data []byte
-	_ = eachMember(doc, func(key, value []byte) error {
+	_ = jsonx.EachMember(doc, func(key, value []byte) error {
 		if string(key) == `"data"` && value[0] == '[' && f.names.column("data") == unknown {
 			data = value
 		}
@@ -104,7 +104,7 @@ func (f *File) jsonRow(row Row, item []byte, keys map[string]int) Row {
 	if item[0] != '{' {
 		row.Problems = []Problem{{row.Number, "", "invalid_type", "the item must be an object, not " + jsonx.Describe(item)}}
 	}
-	_ = eachMember(item, func(key, value []byte) error {
+	_ = jsonx.EachMember(item, func(key, value []byte) error {
 		switch i := keys[string(key)]; {
 		case f.columns[i].Ignored:
 		case row.Values[i] != nil:
@@ -120,52 +120,4 @@ func (f *File) jsonRow(row Row, item []byte, keys map[string]int) Row {
 		return nil
 	})
 	return row
-}
-
-// eachMember visits the members of a valid object; another value has none.
-func eachMember(object []byte, visit func(key, value []byte) error) error {
-	if object[0] != '{' {
-		return nil
-	}
-	var key []byte
-	return eachPart(object, func(number int, part []byte) error {
-		if number%2 == 1 {
-			key = part
-			return nil
-		}
-		return visit(key, part)
-	})
-}
-
-// eachPart visits the items of a valid array, or the keys and values of an object,
-// counting from 1. It copies nothing, which a json.Decoder would.
-func eachPart(doc []byte, visit func(number int, part []byte) error) error {
-	depth, start, number := 0, 1, 0
-	for i := 1; i < len(doc); i++ {
-		switch c := doc[i]; c {
-		case '"':
-			for i++; doc[i] != '"'; i++ {
-				if doc[i] == '\\' {
-					i++
-				}
-			}
-		case '{', '[':
-			depth++
-		case '}', ']', ',', ':':
-			if depth > 0 {
-				if c == '}' || c == ']' {
-					depth--
-				}
-				continue
-			}
-			part := bytes.TrimSpace(doc[start:i:i])
-			if start, number = i+1, number+1; len(part) == 0 {
-				return nil
-			}
-			if err := visit(number, part); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
 }
