@@ -48,11 +48,11 @@ func TestEitherSpellingOfTheClaimsIsAccepted(t *testing.T) {
 	for _, changes := range []jwt.MapClaims{
 		nil, {"org": nil, "tenant_id": ann.OrganizationID}, {"tenant_id": ann.OrganizationID}, {"role": nil, "roles": []string{"agent"}},
 	} {
-		user, err := a.Verify(token(t, jwt.SigningMethodHS256, secret, changes))
+		user, err := a.Verify(t.Context(), token(t, jwt.SigningMethodHS256, secret, changes))
 		require.NoError(t, err)
 		require.Equal(t, ann, user)
 	}
-	user, err := a.Verify(token(t, jwt.SigningMethodHS256, secret, jwt.MapClaims{"roles": []string{"Admin"}}))
+	user, err := a.Verify(t.Context(), token(t, jwt.SigningMethodHS256, secret, jwt.MapClaims{"roles": []string{"Admin"}}))
 	require.NoError(t, err)
 	require.Equal(t, []string{"agent", "admin"}, modelbase.RolesOf(user))
 }
@@ -70,7 +70,7 @@ func TestBadTokensAreRefusedWithTheirCause(t *testing.T) {
 		changed("exp", nil): "no exp", changed("exp", 1): "expired", changed("nbf", time.Now().Add(time.Hour).Unix()): "not valid yet",
 		changed("sub", "ann"): "sub", changed("org", nil): "org", changed("org", uuid.Nil): "org", changed("tenant_id", uuid.New()): "differ",
 	} {
-		_, err := a.Verify(bad)
+		_, err := a.Verify(t.Context(), bad)
 		require.ErrorIs(t, err, modelbase.ErrUnauthenticated)
 		require.ErrorContains(t, err, cause)
 	}
@@ -81,10 +81,10 @@ func TestACachedTokenStillExpires(t *testing.T) {
 		a := newAuthenticator(t, auth.Config{Secret: secret})
 		signed, err := auth.Sign(secret, ann, time.Minute)
 		require.NoError(t, err)
-		_, err = a.Verify(signed)
+		_, err = a.Verify(t.Context(), signed)
 		require.NoError(t, err)
 		time.Sleep(time.Minute)
-		_, err = a.Verify(signed)
+		_, err = a.Verify(t.Context(), signed)
 		require.ErrorContains(t, err, "expired")
 	})
 }

@@ -2,6 +2,7 @@ package auth
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"maps"
 	"slices"
@@ -67,8 +68,8 @@ func newAuthenticator(cfg Config, p *provider) (*Authenticator, error) {
 }
 
 // Verify returns the user of a token, or modelbase.ErrUnauthenticated. Past a
-// limit it returns modelbase.ErrTooLarge.
-func (a *Authenticator) Verify(token string) (modelbase.AuthUser, error) {
+// limit it returns modelbase.ErrTooLarge. It waits only to fetch a provider's new key.
+func (a *Authenticator) Verify(ctx context.Context, token string) (modelbase.AuthUser, error) {
 	switch {
 	case len(a.verifiers) == 0:
 		return nil, invalid("this server takes none")
@@ -83,7 +84,7 @@ func (a *Authenticator) Verify(token string) (modelbase.AuthUser, error) {
 	if v == nil {
 		return nil, invalid("it is malformed, or not signed with " + strings.Join(slices.Sorted(maps.Keys(a.verifiers)), " or "))
 	}
-	checked, err := v.verify(token, a.limits.Roles)
+	checked, err := v.verify(ctx, token, a.limits.Roles)
 	if err != nil {
 		return nil, err
 	}
@@ -124,7 +125,7 @@ func (a *Authenticator) identify(c *fiber.Ctx) (modelbase.AuthUser, error) {
 	if token == "" {
 		return nil, modelbase.Errorf(modelbase.CodeUnauthenticated, "authentication required: send Authorization: Bearer and a token")
 	}
-	return a.Verify(token)
+	return a.Verify(c.UserContext(), token)
 }
 
 func refusal(err error) error {

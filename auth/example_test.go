@@ -1,6 +1,7 @@
 package auth_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"time"
@@ -19,11 +20,11 @@ func Example() {
 
 	authenticator, err := auth.New(auth.Config{Secret: secret})
 	exampletest.Check(err)
-	user, err := authenticator.Verify(token)
+	user, err := authenticator.Verify(context.Background(), token)
 	exampletest.Check(err)
 	fmt.Println(user.GetRole())
 
-	_, err = authenticator.Verify("not a token")
+	_, err = authenticator.Verify(context.Background(), "not a token")
 	fmt.Println(errors.Is(err, modelbase.ErrUnauthenticated))
 	// Output:
 	// agent

@@ -75,7 +75,7 @@ func newProvider(ctx context.Context, cfg OpenID, log *slog.Logger) (*provider, 
 	}
 	p := &provider{algorithm: cfg.Algorithm, stop: stop, verifier: verifier{
 		parser: jwt.NewParser(jwt.WithValidMethods([]string{cfg.Algorithm}), jwt.WithExpirationRequired(), jwt.WithIssuer(cfg.Issuer), jwt.WithAudience(cfg.Audience)),
-		key:    keys.Keyfunc, issuer: cfg.Issuer, unsigned: "it is not signed with one of the provider's keys",
+		key:    keys.KeyfuncCtx, issuer: cfg.Issuer, unsigned: "it is not signed with one of the provider's keys",
 		tenantClaims: usualTenantClaims, roleClaims: usualRoleClaims,
 	}}
 	if cfg.TenantClaim != "" {

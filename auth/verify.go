@@ -2,6 +2,7 @@ package auth
 
 import (
 	"cmp"
+	"context"
 	"encoding/base64"
 	"encoding/json"
 	"errors"
@@ -19,7 +20,7 @@ import (
 // choose how it is checked.
 type verifier struct {
 	parser *jwt.Parser
-	key    jwt.Keyfunc
+	key    func(context.Context) jwt.Keyfunc
 	// unsigned says why a signature is refused.
 	unsigned string
 	// issuer is set for a provider, whose subjects need not be UUIDs.
@@ -30,8 +31,10 @@ type verifier struct {
 
 func secretVerifier(secret []byte) *verifier {
 	return &verifier{
-		parser:       jwt.NewParser(jwt.WithValidMethods([]string{jwt.SigningMethodHS256.Alg()}), jwt.WithExpirationRequired()),
-		key:          func(*jwt.Token) (any, error) { return secret, nil },
+		parser: jwt.NewParser(jwt.WithValidMethods([]string{jwt.SigningMethodHS256.Alg()}), jwt.WithExpirationRequired()),
+		key: func(context.Context) jwt.Keyfunc {
+			return func(*jwt.Token) (any, error) { return secret, nil }
+		},
 		unsigned:     "it is not signed with this server's secret and HS256",
 		tenantClaims: usualTenantClaims, roleClaims: usualRoleClaims,
 	}
@@ -66,9 +69,9 @@ func algorithmOf(token string) (algorithm string) {
 	return algorithm
 }
 
-func (v *verifier) verify(token string, maxRoles int) (verified, error) {
+func (v *verifier) verify(ctx context.Context, token string, maxRoles int) (verified, error) {
 	var registered jwt.RegisteredClaims
-	_, err := v.parser.ParseWithClaims(token, &registered, v.key)
+	_, err := v.parser.ParseWithClaims(token, &registered, v.key(ctx))
 	switch {
 	case errors.Is(err, jwt.ErrTokenExpired):
 		return verified{}, invalid("it has expired")

@@ -49,7 +49,7 @@ func (a callers) Term(c *fiber.Ctx) (expires time.Time, check func() error) {
 	var exp jwt.NumericDate
 	_ = json.Unmarshal(segment(token, 1)["exp"], &exp) // a valid token has one
 	return exp.Time, func() error {
-		_, err := a.Verify(token)
+		_, err := a.Verify(context.Background(), token)
 		return err
 	}
 }

@@ -19,8 +19,8 @@ import (
 	"github.com/metacore/metacore/permission"
 )
 
-// Workbooks reads and writes XLSX. Package xlsx has the one implementation.
-type Workbooks = sheet.Workbooks
+// Workbooks reads and writes XLSX. xlsx.Format is the one implementation.
+type Workbooks interface{ Wire() sheet.Workbooks }
 
 // fileFormat is one that records are exported in.
 type fileFormat struct {

@@ -72,7 +72,7 @@ func TestAFailureCanBeAProblemDocument(t *testing.T) {
 	d.a.Header.Set("Accept", "application/problem+json")
 	answer := d.a.Post(tickets, `{}`)
 	require.Equal(t, "application/problem+json", answer.Header.Get("Content-Type"))
-	require.JSONEq(t, `{"type":"about:blank","title":"Unprocessable Entity","status":422,"code":"validation_failed",
+	require.JSONEq(t, `{"type":"/problems/validation_failed","title":"Unprocessable Entity","status":422,"code":"validation_failed",
 		"detail":"validation failed: subject: is required","errors":{"subject":[{"code":"required"}]}}`, answer.Body)
 }
 

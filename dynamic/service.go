@@ -30,6 +30,7 @@ import (
 	"github.com/metacore/metacore/internal/pg"
 	"github.com/metacore/metacore/internal/plan"
 	"github.com/metacore/metacore/internal/registry"
+	"github.com/metacore/metacore/internal/sheet"
 	"github.com/metacore/metacore/internal/webhook"
 	"github.com/metacore/metacore/internal/wiring"
 	"github.com/metacore/metacore/modelbase"
@@ -45,7 +46,7 @@ type Service struct {
 	resolveOptions OptionsConfigResolver
 	resolveSearch  SearchConfigResolver
 	// workbooks is nil where XLSX is not served.
-	workbooks Workbooks
+	workbooks sheet.Workbooks
 
 	// hooks is replaced whole, under hooksMu.
 	hooks   atomic.Pointer[[]namedHooks]
@@ -60,7 +61,10 @@ type Service struct {
 func Wire(k *wiring.Kernel, log *audit.Log, fetcher *security.Fetcher, options OptionsConfigResolver, search SearchConfigResolver, workbooks Workbooks) *Service {
 	s := &Service{
 		k: k, audit: log, webhooks: webhook.Sender{Fetcher: fetcher, Key: k.SecretKey}, resolveOptions: options, resolveSearch: search,
-		workbooks: workbooks, transfers: make(chan struct{}, k.Limits.Transfers),
+		transfers: make(chan struct{}, k.Limits.Transfers),
+	}
+	if workbooks != nil {
+		s.workbooks = workbooks.Wire()
 	}
 	k.Add(wiring.Part{Routes: s.mount, Pickers: s.mountPickers})
 	s.hooks.Store(new([]namedHooks))

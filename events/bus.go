@@ -59,7 +59,7 @@ func (b *Bus) Publish(ctx context.Context, addonKey, event string, orgID uuid.UU
 	}
 	doc, err := json.Marshal(payload)
 	if err != nil {
-		return modelbase.Errorf(modelbase.CodeBadRequest, "the payload has no JSON form: %v", err)
+		return &modelbase.Error{Code: modelbase.CodeBadRequest, Message: "the payload has no JSON form: " + err.Error(), Cause: err}
 	}
 	published := &Event{Name: strings.Clone(event), Addon: strings.Clone(addonKey), OrganizationID: orgID, Payload: doc}
 	return b.k.DB.WhenCommitted(ctx, func() {

@@ -69,24 +69,25 @@ func (l Loader) collect(files fs.FS) (archive.Files, error) {
 		}
 		return collector.Add(name, info, func() (io.ReadCloser, error) { return files.Open(name) })
 	}
-	folder := path.Join(path.Dir(manifestPath), migrationsFolder)
-	siblings, _ := fs.ReadDir(files, path.Dir(manifestPath)) // the manifest was found there
-	if n := slices.IndexFunc(siblings, func(e fs.DirEntry) bool { return strings.EqualFold(e.Name(), migrationsFolder) }); n >= 0 {
-		folder = path.Join(path.Dir(manifestPath), siblings[n].Name())
+	visit := func(name string, _ fs.DirEntry, err error) error {
+		if err != nil || !belongs(name) {
+			return err
+		}
+		return add(name)
 	}
-	if err := errors.Join(checkLink(files, path.Dir(manifestPath)), checkLink(files, folder), add(manifestPath)); err != nil {
+	home := path.Dir(manifestPath)
+	if err := errors.Join(checkLink(files, home), add(manifestPath)); err != nil {
 		return nil, err
 	}
-	return collector.Files, fs.WalkDir(files, folder, func(name string, _ fs.DirEntry, err error) error {
-		switch {
-		case name == folder && errors.Is(err, fs.ErrNotExist):
-			return nil
-		case err != nil || !belongs(name):
-			return err
-		default:
-			return add(name)
+	siblings, err := fs.ReadDir(files, home)
+	for _, sibling := range siblings {
+		if folder := path.Join(home, sibling.Name()); err == nil && strings.EqualFold(sibling.Name(), migrationsFolder) {
+			if err = checkLink(files, folder); err == nil {
+				err = fs.WalkDir(files, folder, visit)
+			}
 		}
-	})
+	}
+	return collector.Files, err
 }
 
 // checkLink follows a chain of links, all of which must stay inside.

@@ -52,3 +52,22 @@ func TestAMigrationCanIndexItsOwnTableForSearch(t *testing.T) {
 	require.NoError(t, err)
 	require.Equal(t, "{1}", keys)
 }
+
+func TestAnAddonsPolicyIsNeverPutToOtherTenantsRowsByASearch(t *testing.T) {
+	s := newSite(t, pgtest.RoleCreator)
+	s.install(migrated(t, addon("crm", "1.0.0", "contacts", nameColumn+`,{"name":"n","type":"int"}`), `CREATE TABLE blocked (organization_id uuid NOT NULL, name text);
+		CREATE POLICY own ON contacts AS RESTRICTIVE USING (100 / n > 0 AND NOT EXISTS (SELECT FROM blocked b WHERE b.name = contacts.name))`))
+	create(s.a, contacts, `{"name":"Zebra","n":1}`)
+	s.exec(`INSERT INTO addon_crm.contacts (organization_id, name, n) VALUES ('` + orgB.String() + `', 'Zebra', 0)`)
+	require.Len(t, s.a.Get(contacts+"?search=zebra").Expect(http.StatusOK).Records(), 1)
+}
+
+func TestSearchIndexesAreRebuiltWhenFoldingChanges(t *testing.T) {
+	s := newSite(t, pgtest.RoleCreator)
+	s.install(bundle(t, crm))
+	// As after a restore from a server with other collations.
+	s.exec(`CREATE OR REPLACE FUNCTION metacore_fold(text) RETURNS text LANGUAGE sql IMMUTABLE AS 'SELECT reverse($1)';
+		INSERT INTO addon_crm.contacts (organization_id, name) SELECT '` + orgA.String() + `', 'Row ' || n FROM generate_series(1, 20000) n;
+		INSERT INTO addon_crm.contacts (organization_id, name) VALUES ('` + orgA.String() + `', 'Zebra'); ANALYZE addon_crm.contacts`)
+	require.Len(t, s.Replica().As(orgA, "owner").Get(contacts+"?search=zebra").Records(), 1)
+}

@@ -3,6 +3,7 @@ package manifest
 import (
 	"bytes"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/metacore/metacore/internal/jsonx"
@@ -52,6 +53,12 @@ func ParseWithin(file []byte, limits modelbase.Limits) (*Manifest, error) {
 	}
 	if len(found.problems) == 0 {
 		return &m, nil
+	}
+	// A misspelt key is often why its neighbour is missing.
+	for _, miss := range m.nearMisses {
+		if slices.ContainsFunc(found.problems, func(p Problem) bool { return parent(p.Path) == parent(miss.Path) }) {
+			found.problems = append(found.problems, miss)
+		}
 	}
 	lines := jsonx.Lines(doc)
 	for i := range found.problems {

@@ -69,7 +69,8 @@ const (
 type Column struct {
 	Name  string
 	Label string
-	Type  coltype.Type
+	// Type's fields are part of the API, and its methods are not. SQL is PostgreSQL's name for it.
+	Type coltype.Type
 	// NotNull columns are required, unless they have a default.
 	NotNull bool
 	// ReadOnly columns may be sent back, but not changed.

@@ -17,8 +17,8 @@ import (
 )
 
 // Assign gives a user a role, and reports whether they lacked it. For Member, modules names the
-// addons that they may read, or "host", in place of any before. It needs "roles.assign", what
-// Grantor.MayHandOut asks of the role, and for Owner that role itself.
+// addons that they may read, or "host", in place of any before. It needs "roles.assign", any of
+// the kernel's own permissions that the role has, and for Owner that role itself.
 func (r *Roles) Assign(ctx context.Context, user modelbase.AuthUser, userID, roleID uuid.UUID, modules ...string) (assignment Assignment, added bool, err error) {
 	err = r.open(ctx, user, "roles.assign", func(ctx context.Context, s *session) error {
 		role, before, err := s.assignable(ctx, userID, roleID)

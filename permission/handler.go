@@ -9,6 +9,7 @@ import (
 
 	"github.com/metacore/metacore/auth"
 	"github.com/metacore/metacore/internal/httpx"
+	"github.com/metacore/metacore/internal/jsonx"
 	"github.com/metacore/metacore/modelbase"
 )
 
@@ -37,6 +38,10 @@ func (r *Roles) serveList(c *fiber.Ctx) error {
 
 // readChange passes over what cannot be changed, so that a role can be sent back as it came.
 func (r *Roles) readChange(c *fiber.Ctx) (RoleChange, error) {
+	// Decode reports what is wrong with the body.
+	if members, _ := httpx.Object(c, &r.s.cfg.Limits); jsonx.Plain(members["scope"]) == "platform" {
+		return RoleChange{}, modelbase.Invalid("scope", "must be tenant; the platform's one role is platform_owner, which only a token names")
+	}
 	return httpx.Decode[RoleChange](c, &r.s.cfg.Limits,
 		"id", "tenant_id", "scope", "built_in", "created_by", "created_at", "stale", "stale_permissions", "stale_rules", "disabled_modules")
 }

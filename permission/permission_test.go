@@ -167,7 +167,7 @@ func TestAHostsStoreIsCachedByTenantAndFailsClosed(t *testing.T) {
 	require.Equal(t, 2, grants.loads)
 
 	grants.err = errors.New("down")
-	s.Invalidate(orgA)
+	require.NoError(t, s.Invalidate(t.Context(), orgA))
 	require.ErrorIs(t, s.Check(t.Context(), user(orgA, "agent"), wanted), modelbase.ErrUnavailable)
 }
 

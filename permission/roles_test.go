@@ -263,3 +263,8 @@ func TestAHostsStoreIsNotAskedWhileAConnectionIsHeld(t *testing.T) {
 	at.Assign(manager, manager, roleOf(t, manager, "Member").ID.String()).Expect(http.StatusCreated)
 	manager.Patch("/apps/"+at.NewClient(manager, `"permissions":[]`).AppID, `{"permissions":["*"]}`).Expect(http.StatusForbidden)
 }
+
+func TestAPlatformRoleIsRefusedAndNotMadeTheTenants(t *testing.T) {
+	o := at.New(t, hosttest.Config{})
+	require.Contains(t, o.Operator.Post("/roles", `{"name":"Staff","scope":"platform"}`).Expect(http.StatusUnprocessableEntity).Errors, "scope")
+}

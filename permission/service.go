@@ -48,8 +48,8 @@ type Config struct {
 	AllowAll bool
 	// Declared are the host's own capabilities, for tenants to put in their roles.
 	Declared []Capability
-	// CacheTTL is how long an answer is kept. Default 1 minute; negative keeps nothing.
-	// A change through this package takes effect at once.
+	// CacheTTL is how long an answer is kept. By default that is 1 minute for a store's, and 10 for
+	// tenants' roles. Negative keeps nothing. A change through this package takes effect at once.
 	CacheTTL time.Duration
 	// Counters, if set, is read in each request, so that a change on another replica
 	// takes effect at once too.
@@ -85,6 +85,14 @@ const maxCached = 200_000
 
 // New returns a Service that stands alone, or says what the configuration lacks. An App has its own.
 func New(cfg Config) (*Service, error) {
+	s, err := newService(cfg)
+	if err == nil {
+		s.watchStore()
+	}
+	return s, err
+}
+
+func newService(cfg Config) (*Service, error) {
 	if store := reflect.ValueOf(cfg.Store); cfg.Store == nil && !cfg.AllowAll || store.Kind() == reflect.Pointer && store.IsNil() {
 		return nil, errors.New("the permission store is nil")
 	}
@@ -99,25 +107,37 @@ func New(cfg Config) (*Service, error) {
 	if err := checkDeclared(cfg.Declared, cfg.Limits); err != nil {
 		return nil, err
 	}
-	ttl := cmp.Or(cfg.CacheTTL, time.Minute)
+	// Every change to roles is announced, so they expire only to catch an edit by hand.
+	ttl, rolesTTL := cmp.Or(cfg.CacheTTL, time.Minute), cmp.Or(cfg.CacheTTL, 10*time.Minute)
 	s := &Service{
 		cfg:      cfg,
 		k:        &wiring.Kernel{},
 		tell:     func(uuid.UUID) {},
 		versions: cache.Versions{Shared: cfg.Counters, Log: cfg.Logger},
 		granted:  cache.New[holder](maxCached, ttl, func(s *access.Set) int { return 4 + len(s.List()) }),
-		roles:    cache.New[holder](5*maxCached, ttl, (*tenantRoles).weight),
-		assigned: cache.New[holder](maxCached, ttl, func(all []Assignment) int { return 4 + 2*len(all) }),
-	}
-	if store, ok := cfg.Store.(watchable); ok {
-		store.watch(s.Invalidate)
+		roles:    cache.New[holder](5*maxCached, rolesTTL, (*tenantRoles).weight),
+		assigned: cache.New[holder](maxCached, rolesTTL, func(all []Assignment) int { return 4 + 2*len(all) }),
 	}
 	return s, nil
 }
 
+// watchStore comes last in building a Service, since a store may be in use elsewhere.
+func (s *Service) watchStore() {
+	if store, ok := s.cfg.Store.(watchable); ok {
+		store.watch(s.invalidate)
+	}
+}
+
 // Invalidate drops what is cached of a tenant, or with uuid.Nil of all, on every replica. Call it
-// when a store of your own changes.
-func (s *Service) Invalidate(org uuid.UUID) {
+// when a store of your own changes. An error is that of the Counters, without which other
+// replicas hear of it a moment later.
+func (s *Service) Invalidate(ctx context.Context, org uuid.UUID) error {
+	defer s.tell(org)
+	return s.versions.RaiseContext(ctx, org)
+}
+
+// invalidate is Invalidate for after a commit, when nobody is left to take an error.
+func (s *Service) invalidate(org uuid.UUID) {
 	s.versions.Raise(org)
 	s.tell(org)
 }

@@ -118,7 +118,7 @@ func (s *session) changed(ctx context.Context, entry audit.Entry) error {
 	if err := s.audit.Record(ctx, s.org, entry); err != nil {
 		return err
 	}
-	pg.AfterCommit(ctx, func() { s.Invalidate(s.org) })
+	pg.AfterCommit(ctx, func() { s.invalidate(s.org) })
 	return replica.Record(ctx, s.k.DB, s.tx, replica.Grants, s.org)
 }
 

@@ -23,7 +23,7 @@ func Wire(ctx context.Context, k *wiring.Kernel, log *audit.Log, cfg Config) (*S
 		cfg.Store = gormStoreOn(k.DB)
 	}
 	cfg.Limits, cfg.Logger = k.Limits, k.Logger
-	s, err := New(cfg)
+	s, err := newService(cfg)
 	if err != nil {
 		return nil, nil, nil, err
 	}
@@ -34,6 +34,7 @@ func Wire(ctx context.Context, k *wiring.Kernel, log *audit.Log, cfg Config) (*S
 		s.versions.Heard(org)
 		return nil
 	})
+	s.watchStore()
 	roles := &Roles{s}
 	part := wiring.Part{Routes: roles.mount}
 	if cfg.Counters != nil {

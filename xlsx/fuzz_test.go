@@ -53,7 +53,7 @@ func workbookOf(t testing.TB, rows, texts, styles, book, links string) []byte {
 // checkImport checks that a file is refused in words or gives JSON values, and returns those.
 func checkImport(t *testing.T, file []byte) (values []json.RawMessage) {
 	t.Helper()
-	f, err := sheet.Open(file, columns, sheet.Options{Workbooks: xlsx.Format{}, UnpackedBytes: 1 << 20})
+	f, err := sheet.Open(file, columns, sheet.Options{Workbooks: xlsx.Format{}.Wire(), UnpackedBytes: 1 << 20})
 	if err != nil {
 		require.ErrorAs(t, err, new(*modelbase.Error))
 		return nil

@@ -35,7 +35,7 @@ type numberFormat struct {
 type link struct{ id, kind, target string }
 
 // Open reads what a workbook's sheets share. The sheets are read as they are visited.
-func (Format) Open(file []byte, unpackedBytes int) (sheet.Workbook, error) {
+func (workbooks) Open(file []byte, unpackedBytes int) (sheet.Workbook, error) {
 	const directoryBytes = 2 << 20
 	packed, err := archive.OpenZip(file, directoryBytes)
 	if errors.Is(err, archive.ErrLongDirectory) {

@@ -64,7 +64,7 @@ func draw(t *rapid.T, of coltype.Type) json.RawMessage {
 
 func TestImportingAnExportGivesTheSameValues(t *testing.T) {
 	for name, create := range map[string]func(io.Writer, []sheet.Column) (sheet.Writer, error){
-		"csv": sheet.NewCSV, "json": sheet.NewJSON, "xlsx": xlsx.Format{}.NewWriter,
+		"csv": sheet.NewCSV, "json": sheet.NewJSON, "xlsx": xlsx.Format{}.Wire().NewWriter,
 	} {
 		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {
 			chosen := rapid.Permutation(columns).Draw(t, "columns")[:rapid.IntRange(1, len(columns)).Draw(t, "width")]
@@ -84,7 +84,7 @@ func TestImportingAnExportGivesTheSameValues(t *testing.T) {
 			}
 			require.NoError(t, w.Close())
 
-			f, err := sheet.Open(file.Bytes(), chosen, sheet.Options{Workbooks: xlsx.Format{}})
+			f, err := sheet.Open(file.Bytes(), chosen, sheet.Options{Workbooks: xlsx.Format{}.Wire()})
 			require.NoError(t, err)
 			var back [][]json.RawMessage
 			require.NoError(t, f.Each(func(row sheet.Row) error {

@@ -30,7 +30,7 @@ type writer struct {
 // NewWriter starts a workbook of one sheet; with no rows it is a template. The file
 // is packed on disk and reaches w only in Close, so that a caller can still answer
 // with an error when the rows pass one of Excel's limits.
-func (Format) NewWriter(w io.Writer, columns []sheet.Column) (sheet.Writer, error) {
+func (workbooks) NewWriter(w io.Writer, columns []sheet.Column) (sheet.Writer, error) {
 	if len(columns) > sheet.MaxColumns {
 		return nil, tooLarge("the export is past Excel's limit of %d columns; export as CSV", sheet.MaxColumns)
 	}

@@ -13,7 +13,10 @@ import (
 // Format reads and writes XLSX. The zero value is ready, and safe for concurrent use.
 type Format struct{}
 
-var _ sheet.Workbooks = Format{}
+// Wire is for host.NewApp, and is no part of the API.
+func (Format) Wire() sheet.Workbooks { return workbooks{} }
+
+type workbooks struct{}
 
 // Excel's limits. Characters are UTF-16 units.
 const (

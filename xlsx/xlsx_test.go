@@ -19,7 +19,7 @@ import (
 
 func TestAnotherProgramReadsAnExport(t *testing.T) {
 	var file bytes.Buffer
-	w, err := xlsx.Format{}.NewWriter(&file, columns[:5])
+	w, err := xlsx.Format{}.Wire().NewWriter(&file, columns[:5])
 	require.NoError(t, err)
 	require.NoError(t, w.Write([]json.RawMessage{[]byte(`"=1+1"`), []byte("9007199254740993"), []byte("-5.5"), []byte("null"), []byte(`"2026-03-04"`)}))
 	require.NoError(t, w.Close())
@@ -34,7 +34,7 @@ func TestALongCellIsRefusedBeforeAnyOutput(t *testing.T) {
 	dir := t.TempDir()
 	t.Setenv("TMPDIR", dir)
 	var file bytes.Buffer
-	w, err := xlsx.Format{}.NewWriter(&file, columns[:1])
+	w, err := xlsx.Format{}.Wire().NewWriter(&file, columns[:1])
 	require.NoError(t, err)
 	require.ErrorIs(t, w.Write([]json.RawMessage{[]byte(`"` + strings.Repeat("a", 32768) + `"`)}), modelbase.ErrTooLarge)
 	w.Discard()
@@ -55,7 +55,7 @@ func TestReadsAnotherProgramsWorkbook(t *testing.T) {
 	open := func(options sheet.Options) (*sheet.File, error) {
 		file, err := book.WriteToBuffer()
 		require.NoError(t, err)
-		options.Workbooks = xlsx.Format{}
+		options.Workbooks = xlsx.Format{}.Wire()
 		return sheet.Open(file.Bytes(), columns[:5], options)
 	}
 	_, err := book.NewSheet("More")
@@ -97,7 +97,7 @@ func TestAFormulaGivesItsSavedResult(t *testing.T) {
 		`<c r="A2" t="str"><f>"a"</f></c>`:                             unsaved,
 	} {
 		file := workbookOf(t, `<row r="2">`+cell+`</row>`, "", plainStyles, plainBook, plainLinks)
-		f, err := sheet.Open(file, columns, sheet.Options{Workbooks: xlsx.Format{}})
+		f, err := sheet.Open(file, columns, sheet.Options{Workbooks: xlsx.Format{}.Wire()})
 		require.NoError(t, err)
 		got := "null"
 		require.NoError(t, f.Each(func(row sheet.Row) error {
@@ -118,7 +118,7 @@ func TestAnOpenDocumentFileIsRefusedByName(t *testing.T) {
 		"as saved":     zipOf(t, "mimetype", kind, "content.xml", content),
 		"zipped again": zipOf(t, "content.xml", strings.Repeat(" ", 200)+content, "META-INF/manifest.xml", "", "mimetype", kind),
 	} {
-		for _, workbooks := range []sheet.Workbooks{xlsx.Format{}, nil} {
+		for _, workbooks := range []sheet.Workbooks{xlsx.Format{}.Wire(), nil} {
 			_, err := sheet.Open(file, columns, sheet.Options{Workbooks: workbooks})
 			require.ErrorIs(t, err, modelbase.ErrBadRequest, name)
 			require.EqualError(t, err, "the file is an OpenDocument (.ods) file; save it as .xlsx or CSV", name)

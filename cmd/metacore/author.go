@@ -40,7 +40,11 @@ func validateCommand() *cobra.Command {
 				return err
 			}
 			result := check(cmd, bundle)
-			return show(cmd, result, fmt.Sprintf("%s %s is valid, with %s.", result.Key, result.Version, counted(result.Migrations, "migration")))
+			text := fmt.Sprintf("%s %s is valid, with %s.", result.Key, result.Version, counted(result.Migrations, "migration"))
+			if result.Migrations > 0 {
+				text += " SQL is checked only when it runs."
+			}
+			return show(cmd, result, text)
 		},
 	}
 }

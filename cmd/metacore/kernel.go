@@ -54,9 +54,19 @@ func withApp(ctx context.Context, env host.Env, reach func(context.Context, stri
 	return work(app)
 }
 
+// loadEnv is for a command that works beside a server, and so may have been run in the wrong folder.
+func loadEnv(cmd *cobra.Command) (host.Env, error) {
+	_, before := os.Stat(".metacore")
+	env, err := host.LoadEnv()
+	if _, after := os.Stat(".metacore"); before != nil && after == nil && os.Getenv("METACORE_DATA_DIR") == "" {
+		cmd.PrintErrln("warning: made a new data folder, .metacore. To work with a server, run this in its folder, or set METACORE_DATA_DIR.")
+	}
+	return env, err
+}
+
 // operate runs an operator's command, beside any server that uses the same database.
 func operate(cmd *cobra.Command, work func(context.Context, *installer.Installer) error) error {
-	env, err := host.LoadEnv()
+	env, err := loadEnv(cmd)
 	if err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 	"context"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -45,10 +46,18 @@ func main() {
 	}
 }
 
+func version() string {
+	if built, ok := debug.ReadBuildInfo(); ok && built.Main.Version != "" {
+		return built.Main.Version
+	}
+	return "(devel)"
+}
+
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "metacore",
 		Long:          "Metacore serves addons' manifests as a multi-tenant REST API.\n\n" + environment + "\n\n" + exitCodes,
+		Version:       version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}

@@ -35,7 +35,7 @@ func TestTokenPrintsATokenAndNothingElse(t *testing.T) {
 	require.NoError(t, err)
 	verifier, err := auth.New(auth.Config{Secret: []byte(secret)})
 	require.NoError(t, err)
-	user, err := verifier.Verify(strings.TrimSuffix(string(output), "\n"))
+	user, err := verifier.Verify(t.Context(), strings.TrimSuffix(string(output), "\n"))
 	require.NoError(t, err)
 	require.Equal(t, want, user)
 }

@@ -27,7 +27,7 @@ func migrationCommand() *cobra.Command {
 	}
 	retry := repair(&cobra.Command{
 		Use:   "retry --module KEY [--org UUID]",
-		Short: "Run the migrations on from the one that failed",
+		Short: "Run the published migrations on from the one that failed; to change a file, publish again",
 	}, func(ctx context.Context, i *installer.Installer) (installer.Rollout, error) {
 		return i.Retry(ctx, keyOf(module), org.id)
 	})

@@ -28,6 +28,8 @@ func TestCommandsFlagsAndVariablesAreKept(t *testing.T) {
 			visit(child)
 		}
 	}
-	visit(rootCommand())
+	root := rootCommand()
+	root.InitDefaultVersionFlag()
+	visit(root)
 	promises.Keep(t, "../../internal/promises/testdata/commands.txt", features)
 }

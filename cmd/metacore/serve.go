@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"log/slog"
 	"net"
 
 	"github.com/Masterminds/semver/v3"
@@ -54,7 +53,7 @@ func serve(ctx context.Context, out io.Writer, app *host.App, env host.Env, bund
 		switch _, err := app.Installer.Publish(ctx, bundle); {
 		case err == nil:
 		case errors.Is(err, modelbase.ErrMigration), errors.Is(err, modelbase.ErrConflict) && isOutdated(ctx, app, bundle):
-			slog.WarnContext(ctx, "a bundle was not published", "addon", bundle.Manifest.Key, "error", err)
+			env.AppConfig(nil).Logger.WarnContext(ctx, "a bundle was not published", "addon", bundle.Manifest.Key, "error", err)
 		default:
 			return fmt.Errorf("publish %s: %w", bundle.Manifest.Key, err)
 		}

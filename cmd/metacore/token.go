@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/metacore/metacore/auth"
-	"github.com/metacore/metacore/host"
 )
 
 func tokenCommand() *cobra.Command {
@@ -34,7 +33,7 @@ func tokenCommand() *cobra.Command {
 			if ttl <= 0 {
 				return usagef("--ttl must be positive")
 			}
-			env, err := host.LoadEnv()
+			env, err := loadEnv(cmd)
 			if err != nil {
 				return err
 			}

@@ -9,6 +9,7 @@ import (
 	"net"
 	"os"
 	"os/signal"
+	"syscall"
 
 	"github.com/gofiber/fiber/v2"
 
@@ -18,7 +19,7 @@ import (
 )
 
 func main() {
-	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt)
+	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	env := must(host.LoadEnv())
 	database := must(localpg.Ensure(ctx, env.DatabaseURL, env.DataDir))
 	cfg := env.AppConfig(must(env.OpenDB(database.URL)))

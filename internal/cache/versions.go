@@ -80,16 +80,21 @@ func (v *Versions) read(ctx context.Context, subject uuid.UUID) int64 {
 // Heard marks a change that another replica made. uuid.Nil stands for all subjects.
 func (v *Versions) Heard(subject uuid.UUID) { v.local.Raise(subject) }
 
-// Raise marks a change that this replica has committed.
+// Raise marks a change that this replica has committed, and only logs a failure.
 func (v *Versions) Raise(subject uuid.UUID) {
+	if err := v.RaiseContext(context.Background(), subject); err != nil {
+		v.Log.Warn("cannot raise a shared version counter; other replicas see the change at their next poll", "error", err)
+	}
+}
+
+// RaiseContext returns the error of the shared counters. The change holds here all the same.
+func (v *Versions) RaiseContext(ctx context.Context, subject uuid.UUID) error {
 	if v.Heard(subject); v.Shared == nil {
-		return
+		return nil
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), 4*patience)
+	ctx, cancel := context.WithTimeout(ctx, 4*patience)
 	defer cancel()
-	if err := v.Shared.Raise(ctx, subject); err != nil {
-		v.Log.WarnContext(ctx, "cannot raise a shared version counter; other replicas see the change at their next poll", "error", err)
-	}
+	return v.Shared.Raise(ctx, subject)
 }
 
 type memoKey struct{}

@@ -141,7 +141,7 @@ func (s *subject) checkShape() bool {
 	switch {
 	case !s.table.IsTable():
 	case s.was != nil && (s.was.Tenant == nil) != (declared.Tenant == nil):
-		s.refuse("", "whether a table is org_scoped cannot change")
+		s.refuse("", "whether a table is org_scoped cannot change; use another table, or purge the addon to start over")
 	case key == nil && s.table.Primary() != nil:
 		s.refuse("", "its primary key is %v, and a declared table needs one column beside the tenant", s.table.Primary())
 	case declared.DeletedAt == nil && s.deletedSoftly() && !s.defined(names.DeletedAt):

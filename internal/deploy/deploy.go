@@ -75,11 +75,24 @@ func (d *Deployer) Deploy(ctx context.Context, name string, org uuid.UUID, choos
 	}
 	err = Located(run.release.Manifest, err)
 	if IsFault(err) {
-		if noted := run.fail(ctx, err); noted != nil {
+		failed, noted := run.fail(ctx, err)
+		if noted != nil {
 			return nil, errors.Join(err, noted)
+		} else if failed && !errors.Is(err, modelbase.ErrMigration) {
+			err = afterFiles(err)
 		}
 	}
 	return Problems(run.release.Manifest, run.warnings), err
+}
+
+// afterFiles keeps a fault that came too late from passing for a refusal, which changes nothing.
+func afterFiles(fault error) error {
+	failure := &modelbase.Error{Code: modelbase.CodeMigration, Cause: fault,
+		Message: "the migrations have run, and the addon is in error until a new file or a mended manifest is published: " + fault.Error()}
+	if refusal, ok := errors.AsType[*modelbase.Error](fault); ok {
+		failure.Fields = refusal.Fields
+	}
+	return failure
 }
 
 // IsFault reports whether an error of Deploy's is the bundle's or the data's doing.
@@ -212,19 +225,20 @@ func (d *Deployer) Announce(ctx context.Context, tx *gorm.DB, schema *Schema) er
 }
 
 // fail puts the schema in error, if it has set out for the release and not arrived.
-func (d *deployment) fail(ctx context.Context, fault error) error {
+func (d *deployment) fail(ctx context.Context, fault error) (failed bool, err error) {
 	message := fault.Error()
 	if d.schema.Org == uuid.Nil {
 		message = migrate.Redacted(fault)
 	}
-	return d.DB.Transaction(pg.WithoutTx(context.WithoutCancel(ctx)), pg.Owner(d.schema.Org), func(ctx context.Context, tx *gorm.DB) error {
-		failed, err := pg.Column[string](ctx, tx, `UPDATE public.metacore_schemas SET updated_at = clock_timestamp(), error = $3
+	err = d.DB.Transaction(pg.WithoutTx(context.WithoutCancel(ctx)), pg.Owner(d.schema.Org), func(ctx context.Context, tx *gorm.DB) error {
+		names, err := pg.Column[string](ctx, tx, `UPDATE public.metacore_schemas SET updated_at = clock_timestamp(), error = $3
 			WHERE name = $1 AND wanted = $2 AND served IS DISTINCT FROM $2 RETURNING name`, d.schema.Name, d.release.ID, message)
-		if err != nil || len(failed) == 0 {
+		if failed = len(names) > 0; err != nil || !failed {
 			return err
 		}
 		return cmp.Or(d.note(ctx, "addon.migration_failed", message), d.Announce(ctx, tx, d.schema))
 	})
+	return failed, err
 }
 
 // note files a shared schema's entry under the tenant of whoever caused it.

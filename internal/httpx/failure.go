@@ -89,7 +89,7 @@ func Fail(c *fiber.Ctx, err error) error {
 	if strings.Contains(c.Get(fiber.HeaderAccept), mimeProblem) {
 		c.Set(fiber.HeaderContentType, mimeProblem)
 		detail := strings.TrimSuffix(public.Message+": "+details, ": ")
-		body, err = json.Marshal(problem{"about:blank", http.StatusText(status), status, detail, public.Code, fields})
+		body, err = json.Marshal(problem{"/problems/" + string(public.Code), http.StatusText(status), status, detail, public.Code, fields})
 	} else {
 		c.Set(fiber.HeaderContentType, fiber.MIMEApplicationJSONCharsetUTF8)
 		body, err = json.Marshal(failure{false, public.Message, public.Code, details, fields})

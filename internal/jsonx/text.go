@@ -183,5 +183,8 @@ func CheckSyntax(doc []byte) error {
 	before := doc[:max(syntax.Offset-1, 0)]
 	line := 1 + bytes.Count(before, []byte("\n"))
 	column := 1 + utf8.RuneCount(before[bytes.LastIndexByte(before, '\n')+1:])
+	if r, _ := utf8.DecodeRune(doc[len(before):]); r >= utf8.RuneSelf && r != utf8.RuneError { // the error quotes only its first byte
+		return fmt.Errorf("line %d, column %d: invalid character %q", line, column, r)
+	}
 	return fmt.Errorf("line %d, column %d: %w", line, column, err)
 }

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 	"sync/atomic"
 
@@ -201,7 +202,10 @@ func (db *DB) nest(ctx context.Context, outer *carried, scope Scope, work Work) 
 	tx := outer.tx.Session(&gorm.Session{NewDB: true, Context: ctx})
 	var previous settings
 	current := Statement{SQL: currentSQL, Read: func(row Row) error { return row.Scan(&previous[0], &previous[1], &previous[2], &previous[3]) }}
-	if err := RunIn(ctx, tx, append([]Statement{current, {SQL: "SAVEPOINT metacore"}}, db.entering(scope)...)...); err != nil {
+	savepoint := "SAVEPOINT metacore_" + strconv.Itoa(outer.depth)
+	release := "RELEASE " + savepoint
+	err = RunIn(ctx, tx, append([]Statement{current, {SQL: savepoint}}, db.entering(scope)...)...)
+	if err != nil && previous == (settings{}) { // it did not get as far as the savepoint
 		return err
 	}
 	before, after, finished := outer.beforeCommit, outer.afterCommit, false
@@ -211,9 +215,12 @@ func (db *DB) nest(ctx context.Context, outer *carried, scope Scope, work Work) 
 		if !finished {
 			outer.beforeCommit, outer.afterCommit = before, after
 			// Rolling back also restores the settings. If it fails, so does what follows.
-			_ = ExecAll(context.WithoutCancel(ctx), tx, []string{"ROLLBACK TO SAVEPOINT metacore", release})
+			_ = ExecAll(context.WithoutCancel(ctx), tx, []string{"ROLLBACK TO " + savepoint, release})
 		}
 	}()
+	if err != nil {
+		return err
+	}
 	if err := work(ctx, tx); err != nil {
 		return err
 	}
@@ -221,5 +228,3 @@ func (db *DB) nest(ctx context.Context, outer *carried, scope Scope, work Work) 
 	finished = err == nil
 	return err
 }
-
-const release = "RELEASE SAVEPOINT metacore"

@@ -72,7 +72,11 @@ func TestTheGoAPIIsKept(t *testing.T) {
 
 func TestTheRoutesAreKept(t *testing.T) {
 	var routes []string
-	hosttest.New(t, hosttest.Config{App: host.AppConfig{SQLProxy: sqlproxy.New(sqlproxy.Config{})}, Root: func(server *fiber.App) {
+	var app *host.App
+	hosttest.New(t, hosttest.Config{App: host.AppConfig{SQLProxy: sqlproxy.New(sqlproxy.Config{})}, Routes: func(made *host.App, _ fiber.Router) {
+		app = made
+	}, Root: func(server *fiber.App) {
+		app.MountHealth(server)
 		for _, route := range server.GetRoutes(true) {
 			if route.Method != fiber.MethodHead {
 				routes = append(routes, route.Path+" "+route.Method)

@@ -34,7 +34,7 @@ func (d *describer) add(format string, args ...any) {
 
 func shortPath(p *types.Package) string { return strings.TrimPrefix(p.Path(), module+"/") }
 
-// callable leaves out Wire, whose argument no host can make.
+// callable leaves out Wire, which only the kernel calls.
 func callable(o types.Object) bool { return o.Exported() && o.Name() != "Wire" }
 
 func (d *describer) object(o types.Object) {
@@ -78,6 +78,9 @@ func (d *describer) typeName(name string, o *types.TypeName) {
 		d.fields(name, shape)
 	default:
 		d.add("%s type %s", name, d.spell(shape))
+	}
+	if strings.HasPrefix(name, "internal/") {
+		return
 	}
 	for _, receiver := range []types.Type{o.Type(), types.NewPointer(o.Type())} {
 		for selection := range types.NewMethodSet(receiver).Methods() {

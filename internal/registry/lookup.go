@@ -71,7 +71,7 @@ func (v View) missing(name string) error {
 			return InError(key)
 		}
 	}
-	return modelbase.Errorf(modelbase.CodeNotFound, "model %q not found", name)
+	return modelbase.Errorf(modelbase.CodeNotFound, "model %q not found among the addons that this tenant has installed and enabled", name)
 }
 
 // InError is the modelbase.ErrUnavailable of an addon in error.

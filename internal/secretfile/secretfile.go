@@ -25,7 +25,7 @@ func Load(path string) ([]byte, error) {
 // create links a finished file into place: a link, unlike a rename, fails
 // where another process got there first.
 func create(path string) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+	if err := makeFolder(filepath.Dir(path)); err != nil {
 		return err
 	}
 	file, err := os.CreateTemp(filepath.Dir(path), ".secret-")
@@ -39,4 +39,15 @@ func create(path string) error {
 		}
 	}
 	return errors.Join(err, os.Remove(file.Name()))
+}
+
+// makeFolder keeps a new folder out of git, and leaves alone one that exists.
+func makeFolder(dir string) error {
+	if _, err := os.Stat(dir); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return err
+	}
+	return os.WriteFile(filepath.Join(dir, ".gitignore"), []byte("*\n"), 0o600)
 }

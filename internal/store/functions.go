@@ -60,8 +60,8 @@ END`
 // and metacore_fold and metacore_searched, which drop accents too. The last three need no
 // extension, and do not depend on the locale.
 func ensureFunctions(ctx context.Context, tx *gorm.DB, requestRole string) error {
-	var collation string
-	if err := pg.QueryRow(ctx, tx, collationSQL, nil, &collation); err != nil {
+	var collation, folded string
+	if err := pg.QueryRow(ctx, tx, "SELECT ("+collationSQL+"), "+folding, nil, &collation, &folded); err != nil {
 		return err
 	}
 	lower := fmt.Sprintf(lowered, sqltext.Ident("pg_catalog", collation))
@@ -69,8 +69,7 @@ func ensureFunctions(ctx context.Context, tx *gorm.DB, requestRole string) error
 	for _, function := range []struct{ signature, returns, body string }{
 		{"metacore_lower(text)", ofText, fmt.Sprintf(ifNotASCII, lower)},
 		{"metacore_fold(text)", ofText, fmt.Sprintf(ifNotASCII, fmt.Sprintf(unaccented, lower))},
-		// Indexes hold its results, so another body needs a migration that rebuilds them. It takes any
-		// type so that they do not keep a column's type from changing.
+		// It takes any type, so that its indexes do not keep a column's type from changing.
 		{"metacore_searched(anyelement)", ofText, "SELECT public.metacore_fold($1::text)"},
 		{"metacore_refuse()", "boolean LANGUAGE plpgsql", "BEGIN RAISE 'the row is out of reach' USING ERRCODE = '" + pg.OutOfReach + "'; END"},
 		// The target may be a host's table that requests cannot read.
@@ -90,5 +89,20 @@ func ensureFunctions(ctx context.Context, tx *gorm.DB, requestRole string) error
 			return err
 		}
 	}
-	return nil
+	return rebuildSearchIndexes(ctx, tx, folded)
+}
+
+// folding is the text of the functions whose results search indexes hold.
+const folding = `(SELECT coalesce(string_agg(prosrc, '' ORDER BY proname), '') FROM pg_proc
+	WHERE oid IN (to_regprocedure('public.metacore_fold(text)'), to_regprocedure('public.metacore_searched(anyelement)')))`
+
+// rebuildSearchIndexes does nothing unless folding has changed, as it may with the server's collations.
+func rebuildSearchIndexes(ctx context.Context, tx *gorm.DB, folded string) error {
+	statements, err := pg.Column[string](ctx, tx, `SELECT DISTINCT 'REINDEX INDEX ' || c.oid::regclass FROM pg_depend d JOIN pg_class c ON c.oid = d.objid
+		WHERE d.classid = 'pg_class'::regclass AND d.refobjid = to_regprocedure('public.metacore_searched(anyelement)') AND c.relkind = 'i'
+			AND pg_has_role(c.relowner, 'USAGE') AND `+folding+` <> $1`, folded)
+	if err != nil {
+		return err
+	}
+	return pg.ExecAll(ctx, tx, statements)
 }

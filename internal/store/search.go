@@ -16,11 +16,13 @@ import (
 // LIKE is not leakproof, so no index serves it under a policy. This runs as the search role, whose
 // policy is a constant true, and adds the request role's condition as an ordinary one. Its callers
 // only narrow their own statement by the result. It makes the patterns itself, since a malformed one
-// would fail or not by what other tenants' rows hold.
+// would fail or not by what other tenants' rows hold. So might a policy that is not the kernel's,
+// and a table that has one is left to a scan.
 const searchBody = `DECLARE wall text; patterns text[]; matches text; keys text[];
 BEGIN
 	SELECT pg_get_expr(polqual, polrelid) INTO wall FROM pg_policy WHERE polrelid = source AND polname = '` + ddl.RequestWall + `'
-		AND has_table_privilege(polroles[1], source, 'SELECT') AND has_table_privilege(source, 'SELECT');
+		AND has_table_privilege(polroles[1], source, 'SELECT') AND has_table_privilege(source, 'SELECT')
+		AND NOT EXISTS (SELECT FROM pg_policy other WHERE other.polrelid = source AND NOT starts_with(other.polname, 'metacore_'));
 	IF wall IS NULL THEN
 		RETURN NULL;
 	END IF;

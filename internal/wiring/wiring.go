@@ -1,4 +1,4 @@
-// Package wiring is how host puts an App together. Each public package has a function Wire, which
+// Package wiring is how host puts an App together. Each service's package has a function Wire, which
 // takes the Kernel, builds its service on that, and adds its Part. So nothing else that only the
 // kernel needs has to be exported.
 package wiring
