@@ -60,7 +60,7 @@ func TestMalformedRequestsNameTheirFault(t *testing.T) {
 	}
 	d.a.Post(tickets, "\ufeff"+`{"subject":"after a byte-order mark"}`).Expect(http.StatusCreated)
 	require.Equal(t, "the id must be a UUID", d.a.Get(tickets+"/1").Expect(http.StatusBadRequest).Message)
-	require.Equal(t, `model "nope" not found`, d.a.Get("/dynamic/nope").Expect(http.StatusNotFound).Message)
+	require.Equal(t, `model "nope" not found among the addons that this tenant has installed and enabled`, d.a.Get("/dynamic/nope").Expect(http.StatusNotFound).Message)
 	require.EqualValues(t, "not_found", d.a.Get("/nothing").Expect(http.StatusNotFound).Code)
 
 	d.b.Header.Set("Content-Encoding", "gzip")

@@ -240,3 +240,17 @@ func TestANoTransactionFileResumesAtTheStatementThatFailed(t *testing.T) {
 	require.NoError(t, s.publish(next))
 	require.Equal(t, "true", s.see("SELECT indisvalid AND (SELECT count(*) FROM addon_crm.log) = 1 FROM pg_index WHERE indexrelid = 'addon_crm.one_name'::regclass"))
 }
+
+func TestAFileThatMissesRowsSaysThatItHasRun(t *testing.T) {
+	s := newSite(t, pgtest.RoleCreator)
+	s.install(bundle(t, crm))
+	create(s.a, contacts, `{"name":"Ada"}`)
+	next, files := addon("crm", "2.0.0", "contacts", nameColumn+`,{"name":"shelf","type":"text","required":true}`), []string{"UPDATE contacts SET shelf = 'B' WHERE name = 'Bob'"}
+	err := s.publish(migrated(t, next, files...))
+	require.ErrorIs(t, err, modelbase.ErrMigration)
+	require.Regexp(t, "have run.*in error.*some rows have no value", err.Error())
+	s.a.Get(contacts).Expect(http.StatusServiceUnavailable)
+
+	require.NoError(t, s.publish(migrated(t, next, append(files, "UPDATE contacts SET shelf = 'A'")...)))
+	require.Equal(t, "A", s.a.Get(contacts).Records()[0]["shelf"])
+}

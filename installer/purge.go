@@ -124,7 +124,7 @@ func planPurge(ctx context.Context, tx *gorm.DB, e *entry, options PurgeOptions)
 	case planned.Removed, len(planned.Organizations) > 0:
 		return planned, nil
 	case options.OrganizationID == uuid.Nil:
-		return planned, conflict("%q is still installed, in %d tenants; uninstall it there first, or force the purge", e.Key, planned.Kept)
+		return planned, conflict("%q is still installed, in %d of the tenants; uninstall it there first, or force the purge", e.Key, planned.Kept)
 	case known:
 		return planned, conflict("%q is still installed in that tenant; uninstall it first, or force the purge", e.Key)
 	default:

@@ -174,7 +174,7 @@ func TestUpgradeShowsItsProgressAndWhoFailed(t *testing.T) {
 
 func TestValidateNeedsNoDatabase(t *testing.T) {
 	o := operator{t: t, variables: []string{"DATABASE_URL=not one"}}
-	require.Equal(t, "crm 1.0.0 is valid, with 3 migrations.\n", o.run(0, "addon validate ../../examples/addons/crm"))
+	require.Equal(t, "crm 1.0.0 is valid, with 3 migrations. SQL is checked only when it runs.\n", o.run(0, "addon validate ../../examples/addons/crm"))
 	require.Contains(t, o.run(4, "addon validate "+folder(t, "1.0.0", "shared", "\nSELECT '")), "008.sql, line 2")
 	var failure envelope
 	require.NoError(t, json.Unmarshal([]byte(o.run(3, "addon validate --json "+folder(t, "1", "database-per-tenant"))), &failure))

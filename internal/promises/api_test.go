@@ -31,6 +31,8 @@ const (
 type listed struct {
 	ImportPath, Name, Dir, Doc, Export string
 	GoFiles, Imports                   []string
+	ImportMap                          map[string]string
+	Standard                           bool
 }
 
 func (p listed) path() string { return strings.TrimPrefix(p.ImportPath, module+"/") }
@@ -39,11 +41,11 @@ func (p listed) public() bool {
 	return p.Name != "main" && !strings.HasPrefix(p.path(), "internal/") && !strings.HasPrefix(p.path(), "examples/")
 }
 
-// list returns the module's packages that have more than tests.
-func list(t *testing.T, flags ...string) (packages []listed) {
+// list returns the module's packages that have more than tests, under more variables and flags.
+func list(t *testing.T, variables []string, flags ...string) (packages []listed) {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), "go", slices.Concat([]string{"list", "-json"}, flags, []string{"./..."})...)
-	cmd.Dir, cmd.Stderr = root, t.Output()
+	cmd.Dir, cmd.Env, cmd.Stderr = root, append(os.Environ(), variables...), t.Output()
 	output, err := cmd.Output()
 	require.NoError(t, err)
 	for decoder := json.NewDecoder(bytes.NewReader(output)); decoder.More(); {
@@ -62,7 +64,7 @@ func list(t *testing.T, flags ...string) (packages []listed) {
 
 func TestTheGoAPIIsKept(t *testing.T) {
 	var public []*types.Package
-	for _, p := range slices.DeleteFunc(list(t, "-export"), func(p listed) bool { return !p.public() }) {
+	for _, p := range slices.DeleteFunc(list(t, nil, "-export"), func(p listed) bool { return !p.public() }) {
 		imported, err := importer.ForCompiler(token.NewFileSet(), "gc", func(string) (io.ReadCloser, error) { return os.Open(p.Export) }).Import(p.ImportPath)
 		require.NoError(t, err)
 		public = append(public, imported)
@@ -87,7 +89,7 @@ func TestTheRoutesAreKept(t *testing.T) {
 }
 
 func TestEachPublicPackageHasACommentAndAnExampleThatRuns(t *testing.T) {
-	for _, p := range list(t) {
+	for _, p := range list(t, nil) {
 		require.NotEmpty(t, p.Doc, p.path())
 		if p.public() {
 			example, err := os.ReadFile(filepath.Join(p.Dir, "example_test.go"))

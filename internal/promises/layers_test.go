@@ -31,7 +31,7 @@ func layers(t *testing.T) (order []string) {
 func TestPackagesImportOnlyDownwards(t *testing.T) {
 	order := layers(t)
 	var found []string
-	for _, p := range list(t) {
+	for _, p := range list(t, nil) {
 		found = append(found, p.path())
 		for _, imported := range p.Imports {
 			if path, ours := strings.CutPrefix(imported, module+"/"); ours {
