@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"io"
 	"iter"
+	"unicode/utf8"
 )
 
 // Plain returns the text of a JSON string, and any other value as it is written.
@@ -76,7 +77,11 @@ func EachMember(object []byte, visit func(key, value []byte) error) error {
 func members(object []byte) iter.Seq2[string, []byte] {
 	return func(yield func(string, []byte) bool) {
 		_ = EachMember(object, func(key, value []byte) error { // only stops early
-			if !yield(Plain(key), value) {
+			name := Plain(key)
+			if !utf8.ValidString(name) {
+				name = string([]rune(name)) // as encoding/json has it
+			}
+			if !yield(name, value) {
 				return io.EOF
 			}
 			return nil
