@@ -29,8 +29,8 @@ func chart(bars []bar) string {
 		if y += line; b.server == kernelName {
 			fill = "#1f5fbf"
 		}
-		fmt.Fprintf(&marks, `<text x="%d" y="%d" text-anchor="end">%s</text><rect x="%d" y="%d" width="%.0f" height="16" fill="%s"/><text x="%.0f" y="%[2]d">%[9].0f</text>`+"\n",
-			left-8, y, b.server, left, y-13, width, fill, left+width+6, b.rate)
+		fmt.Fprintf(&marks, `<text x="%d" y="%d" text-anchor="end">%s</text><rect x="%d" y="%d" width="%.0f" height="16" fill="%s"/><text x="%.0f" y="%d">%.0f</text>`+"\n",
+			left-8, y, b.server, left, y-13, width, fill, left+width+6, y, b.rate)
 	}
 	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="620" height="%d" font-family="sans-serif" font-size="13" fill="#1f2933">
 <rect width="100%%" height="100%%" fill="#fff"/>
