@@ -24,6 +24,7 @@ func runGrowth(ctx context.Context, o options, out io.Writer) error {
 		return o
 	}
 	rows := o.growth
+	few, many := max(rows/100_000, 2), max(rows/1000, 3)
 	if _, err := io.WriteString(out, "| Growth | Operation | Large, requests/s | Small, requests/s | Cost ratio | Lowest and highest ratio |\n|---|---|--:|--:|--:|--:|\n"); err != nil {
 		return err
 	}
@@ -33,7 +34,7 @@ func runGrowth(ctx context.Context, o options, out io.Writer) error {
 		small, large options
 	}{
 		{fmt.Sprintf("%d to %d rows", rows/10, rows), sized(rows/10, 1, 0), sized(rows, 1, 0)},
-		{fmt.Sprintf("%d to %d models", rows/100_000, rows/1000), sized(rows/100, 10, rows/100_000), sized(rows/100, 10, rows/1000)},
+		{fmt.Sprintf("%d to %d models", few, many), sized(rows/100, 10, few), sized(rows/100, 10, many)},
 		{fmt.Sprintf("%d to %d tenants", rows/10_000, rows/100), sized(rows/10, rows/10_000, 0), sized(rows/10, rows/100, 0)},
 	} {
 		lines, found, err := grow(ctx, g.name, g.small, g.large)
