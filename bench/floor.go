@@ -110,7 +110,8 @@ func (f floor) list(c *fiber.Ctx) error {
 	}
 	body = strconv.AppendUint(append(body, `],"meta":{"total":`...), total, 10)
 	body = strconv.AppendUint(append(body, `,"page":1,"per_page":25,"last_page":`...), max((total+24)/25, 1), 10)
-	return send(c, fiber.StatusOK, append(body, "}}"...))
+	send(c, fiber.StatusOK, append(body, "}}"...))
+	return nil
 }
 
 func (f floor) get(c *fiber.Ctx) error {
@@ -164,17 +165,17 @@ func (f floor) one(c *fiber.Ctx, status int, statement string, args ...[]byte) e
 	if body == nil {
 		return fiber.ErrNotFound
 	}
-	return send(c, status, append(body, '}'))
+	send(c, status, append(body, '}'))
+	return nil
 }
 
 func open(c *fiber.Ctx) []byte {
 	return append(c.Response().SwapBody(nil)[:0], `{"success":true,"data":`...)
 }
 
-func send(c *fiber.Ctx, status int, body []byte) error {
+func send(c *fiber.Ctx, status int, body []byte) {
 	c.Response().SwapBody(body)
 	c.Status(status).Response().Header.SetContentType(fiber.MIMEApplicationJSONCharsetUTF8)
-	return nil
 }
 
 func appendTicket(dst []byte, row [][]byte) []byte {

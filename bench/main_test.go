@@ -54,5 +54,6 @@ func TestSmallRunsReportEveryFigure(t *testing.T) {
 	drawn, err := os.ReadFile(o.chart)
 	require.NoError(t, err)
 	require.NoError(t, xml.Unmarshal(drawn, new(struct{})))
+	require.NotContains(t, string(drawn), "%!")
 	require.Equal(t, 1+4*len(operations), strings.Count(string(drawn), "<rect"))
 }

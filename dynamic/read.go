@@ -70,8 +70,9 @@ func (c *call) readPage(ctx context.Context, dst []byte, page plan.Page, query m
 		}
 		return err
 	}
-	if query.NoCount {
+	if query.NoCount || page.Whole {
 		err = c.run(ctx, page.Rows)
+		total = int64(rows)
 	} else {
 		page.Count.Read = func(row pg.Row) error { return row.Scan(&total) }
 		err = c.run(ctx, page.Count, page.Rows)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/metacore/metacore/internal/coltype"
 	"github.com/metacore/metacore/internal/pg"
@@ -29,6 +30,8 @@ func (s *Source) Lock(key string) pg.Statement {
 type Page struct {
 	Rows, Count  pg.Statement
 	Number, Size int
+	// Whole is set if no row can be off the page, so that Count need not run.
+	Whole bool
 	// Cursor is set for a page that goes by one. Rows then has a row more than Size, unless it is the last.
 	Cursor *Cursor
 }
@@ -52,6 +55,8 @@ func (s *Source) List(q modelbase.Query) (Page, error) {
 	if err != nil {
 		return page, err
 	}
+	first := page.Number == 1 && (q.Cursor == nil || *q.Cursor == "")
+	page.Whole = first && s.shortlist != nil && strings.Count(*s.shortlist, ",") < page.Size
 	conditions := s.build()
 	if err := conditions.write(" FROM ", s.name, " t").whereVisible().narrow(q); err != nil {
 		return page, err
